@@ -1,0 +1,1 @@
+"""Interactive windows, each an example of the public API. Run one with `gpuext demo`."""
