@@ -1,0 +1,1 @@
+"""The two ways of doing the work, behind `protocol.Backend`."""

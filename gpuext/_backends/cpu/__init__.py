@@ -1,0 +1,1 @@
+"""The plain reading of the specifications, in NumPy."""

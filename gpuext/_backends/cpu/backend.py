@@ -1,0 +1,42 @@
+"""The `cpu` back end."""
+
+from collections.abc import Sequence
+
+from gpuext._backends.cpu.storage import CpuFrame, CpuStorage
+from gpuext._backends.cpu.transfer import transfer_rows
+from gpuext._descriptions.layout import Bytes, Layout
+from gpuext._descriptions.transfer import Span, Transfer
+
+
+class _Done:
+    """The CPU does a transfer at once, so nothing is left to finish or cancel."""
+
+    def finish(self) -> None:
+        pass
+
+    cancel = finish
+
+
+class CpuBackend:
+    name = "cpu"
+    max_size = 16384
+    max_3d_size = 2048
+
+    def __init__(self) -> None:
+        self.driver: dict[str, str] = {}
+
+    def start_transfer(self, transfer: Transfer, span: Span, source: Sequence[Bytes], target: Sequence[Bytes]) -> _Done:
+        transfer_rows(transfer, span, source, target)
+        return _Done()
+
+    def storage(self, dimensions: int) -> CpuStorage:
+        return CpuStorage()
+
+    def frame(self, layout: Layout, size: tuple[int, int]) -> CpuFrame:
+        return CpuFrame(layout, size)
+
+    def share(self) -> None:
+        return None
+
+    def release(self) -> None:
+        """Arrays go with the objects that hold them."""

@@ -1,0 +1,92 @@
+"""What the public API asks of a back end. Arguments arrive validated, and no rectangle is empty."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuext._descriptions.gl_formats import Size
+from gpuext._descriptions.layout import Bytes, Layout
+from gpuext._descriptions.sampler import Level, Sampler
+from gpuext._descriptions.transfer import Span, Transfer
+
+if TYPE_CHECKING:
+    import moderngl
+
+Floats = NDArray[np.float32]
+
+
+class Pending(Protocol):
+    """A transfer that has read all of its source, and may not have written all of its target."""
+
+    def finish(self) -> None: ...
+
+    def cancel(self) -> None:
+        """Safe on any thread."""
+
+
+class Storage(Protocol):
+    """The images of a texture or a framebuffer. Rows of all the slices of a box come one after another."""
+
+    levels: dict[int, Level]
+
+    def define(self, index: int, level: Level, clear: bool) -> None:
+        """Replaces a level. Unless it is cleared to zero, the caller fills it next."""
+
+    def unpack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size, crop: int) -> None:
+        """Filters whole rows, drops `crop` pixels from the left of each, and stores a box of the rest."""
+
+    def pack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size) -> None:
+        """Reads a whole level, or any rectangle of a flat level 0. What lies outside the image is zero."""
+
+    def shrink(self, index: int) -> None:
+        """Fills the next level, which is already defined, from this one."""
+
+    def sample(self, sampler: Sampler, coords: Floats, ddx: Floats, ddy: Floats) -> Floats:
+        """From `[count, dimensions]` to `[count, 4]`."""
+
+    def bind(
+        self, sampler: Sampler, program: "moderngl.Program | moderngl.ComputeShader", name: str, unit: int | None
+    ) -> None: ...
+
+    def share_texture(self) -> "moderngl.Texture | moderngl.Texture3D | None": ...
+
+    def share_framebuffer(self) -> "moderngl.Framebuffer | None": ...
+
+    def release(self) -> None: ...
+
+
+class Frame(Protocol):
+    """A video frame's planes, kept by the back end. The storage given is its own, with level 0 the frame's size."""
+
+    def write(self, planes: Sequence[Bytes]) -> None: ...
+
+    def read(self, planes: Sequence[Bytes]) -> None: ...
+
+    def decode(self, transfer: Transfer, storage: Storage) -> None: ...
+
+    def encode(self, transfer: Transfer, storage: Storage) -> None: ...
+
+    def release(self) -> None: ...
+
+
+class Backend(Protocol):
+    name: str
+    max_size: int
+    max_3d_size: int
+    driver: dict[str, str]
+    """Vendor, renderer and version; empty without GL."""
+
+    def start_transfer(
+        self, transfer: Transfer, span: Span, source: Sequence[Bytes], target: Sequence[Bytes]
+    ) -> Pending:
+        """From memory to memory, a plane to an array."""
+
+    def storage(self, dimensions: int) -> Storage: ...
+
+    def frame(self, layout: Layout, size: tuple[int, int]) -> Frame: ...
+
+    def share(self) -> "moderngl.Context | None": ...
+
+    def release(self) -> None: ...
