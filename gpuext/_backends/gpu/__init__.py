@@ -1,0 +1,1 @@
+"""Fragment and compute passes, through moderngl."""

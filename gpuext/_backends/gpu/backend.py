@@ -1,0 +1,60 @@
+"""The `fragment` and `compute` back ends, which differ only in how `Device` runs a pass."""
+
+import weakref
+from collections.abc import Sequence
+
+import moderngl
+
+from gpuext._backends.gpu.device import Device
+from gpuext._backends.gpu.session import Session
+from gpuext._backends.gpu.storage import GpuFrame, GpuStorage
+from gpuext._backends.gpu.transfer import PendingReads, start_transfer
+from gpuext._descriptions.errors import ContextError, UnsupportedError
+from gpuext._descriptions.layout import Bytes, Layout
+from gpuext._descriptions.transfer import Span, Transfer
+
+_NEEDED_VERSIONS = {"fragment": 330, "compute": 430}
+
+
+class GpuBackend:
+    def __init__(self, name: str, adopt: moderngl.Context | None, device: int | None) -> None:
+        self.name = name
+        self._session = session = Session(adopt, device)
+        with session:
+            self.driver = {key: str(session.gl.info[f"GL_{key.upper()}"]) for key in ("vendor", "renderer", "version")}
+        needed = _NEEDED_VERSIONS[name]
+        if session.gl.version_code < needed:
+            session.close()
+            raise UnsupportedError(
+                f"the {name} back end needs OpenGL {needed / 100}, and {self.driver['renderer']} "
+                f"has {self.driver['version']}; choose another back end"
+            )
+        self.device = Device(session, compute=name == "compute")
+        self.max_size, self.max_3d_size = self.device.max_size, self.device.max_3d_size
+        self._when_dropped = weakref.finalize(self, session.close_if_private)
+        self._when_dropped.atexit = False
+
+    def start_transfer(
+        self, transfer: Transfer, span: Span, source: Sequence[Bytes], target: Sequence[Bytes]
+    ) -> PendingReads:
+        return start_transfer(self.device, transfer, span, len(source[0]), source, target)
+
+    def storage(self, dimensions: int) -> GpuStorage:
+        return GpuStorage(self.device, dimensions)
+
+    def frame(self, layout: Layout, size: tuple[int, int]) -> GpuFrame:
+        return GpuFrame(self.device, layout, size)
+
+    def share(self) -> moderngl.Context:
+        return self._session.share()
+
+    def release(self) -> None:
+        self._when_dropped.detach()
+        if not self._session.adopted:
+            self._session.close()
+            return
+        try:
+            with self._session:
+                self.device.release()
+        except ContextError:
+            return  # the caller's context is gone or out of reach, and our objects go with it

@@ -1,0 +1,320 @@
+"""Runs passes: compiled programs, scratch textures, and the bytes going in and out of them."""
+
+import ctypes
+from collections import OrderedDict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+
+import moderngl
+import numpy as np
+
+from gpuext import gl
+from gpuext._backends.gpu import native
+from gpuext._backends.gpu.includes import library, named_compiler_errors, resolve_includes
+from gpuext._backends.gpu.session import Session
+from gpuext._descriptions.errors import GLError, InputError
+from gpuext._descriptions.layout import Bytes
+
+AnyTexture = moderngl.Texture | moderngl.Texture3D
+Defines = tuple[tuple[str, str], ...]
+_Object = TypeVar("_Object", moderngl.Texture, moderngl.Texture3D, moderngl.Buffer, moderngl.Framebuffer)
+
+_WORK_GROUP = (32, 4)  # as in passes/entry.glsl
+_KEPT_PROGRAMS = 256
+_KEPT_SCRATCH = 24
+_KEPT_SCRATCH_BYTES = 256 << 20
+
+# By moderngl dtype: GL type, bytes, and the ending of the image format's name.
+_ELEMENTS = {
+    "u1": (gl.UNSIGNED_BYTE, 1, "8ui"),
+    "u2": (gl.UNSIGNED_SHORT, 2, "16ui"),
+    "u4": (gl.UNSIGNED_INT, 4, "32ui"),
+    "f1": (gl.UNSIGNED_BYTE, 1, "8"),
+    "nu2": (gl.UNSIGNED_SHORT, 2, "16"),
+    "f4": (gl.FLOAT, 4, "32f"),
+}
+_INTEGER_FORMATS = (native.RED_INTEGER, native.RG_INTEGER, native.RGB_INTEGER, native.RGBA_INTEGER)
+_FORMATS = (gl.RED, native.RG, gl.RGB, gl.RGBA)
+
+
+class Texel(NamedTuple):
+    """A texel as it is in memory. One of three components is held in a texture of four."""
+
+    components: int
+    dtype: str
+
+    @property
+    def size(self) -> int:
+        return self.components * _ELEMENTS[self.dtype][1]
+
+    @property
+    def held(self) -> "Texel":
+        return Texel(4, self.dtype) if self.components == 3 else self
+
+    @property
+    def unsigned(self) -> bool:
+        return self.dtype[0] == "u"
+
+    @property
+    def format_and_type(self) -> tuple[int, int]:
+        return (_INTEGER_FORMATS if self.unsigned else _FORMATS)[self.components - 1], _ELEMENTS[self.dtype][0]
+
+
+class PassSource(NamedTuple):
+    """A file of shaders/passes, the macros it is built with, and the texel that it writes."""
+
+    name: str
+    defines: Defines
+    target: Texel
+
+    def text(self, compute: bool) -> str:
+        prefix = "u" if self.target.unsigned else ""
+        image_format = "rgba"[: self.target.held.components] + _ELEMENTS[self.target.dtype][2]
+        entry: Defines = (("TARGET_TEXEL", f"{prefix}vec4"),)
+        if compute:
+            entry += (("COMPUTE", ""), ("TARGET_IMAGE", f"{prefix}image2D"), ("TARGET_FORMAT", image_format))
+        macros = "".join(f"#define {name} {value}\n" for name, value in (*entry, *self.defines))
+        version = 430 if compute else 330
+        return resolve_includes(f'#version {version} core\n{macros}#include "gpuext/passes/{self.name}.glsl"\n')
+
+
+class BufferRows(NamedTuple):
+    """Rows that stay on the device. The stride is a whole number of texels, and no row ends inside one."""
+
+    buffer: moderngl.Buffer
+    offset: int
+    stride: int
+
+
+class _Program(NamedTuple):
+    shader: moderngl.Program | moderngl.ComputeShader
+    triangle: moderngl.VertexArray | None
+    values: dict[str, Any]
+    """What each uniform was last set to."""
+
+
+def _round_up(side: int) -> int:
+    """To one of eight steps an octave, so that near sizes share a texture."""
+    step = max(16, 1 << max(side.bit_length() - 4, 0))
+    return side + -side % step
+
+
+class Device:
+    """Every method needs `with device.session:` around it."""
+
+    def __init__(self, session: Session, compute: bool) -> None:
+        self.session, self.gl, self.api, self.compute = session, session.gl, session.api, compute
+        session.uses_images = compute
+        self._programs: OrderedDict[PassSource, _Program] = OrderedDict()
+        self._objects: dict[int, Any] = {}
+        self._spare: list[tuple[moderngl.Texture, int]] = []
+        self._buffer: moderngl.Buffer | None = None
+        self._framebuffers = (ctypes.c_uint * 2)()
+        with session:
+            self.max_size: int = self.gl.info["GL_MAX_TEXTURE_SIZE"]
+            self.max_3d_size: int = self.gl.info["GL_MAX_3D_TEXTURE_SIZE"]
+            self.api.GenFramebuffers(2, self._framebuffers)
+
+    def release(self) -> None:
+        """Frees all that was made here, which matters in a context that lives on."""
+        while self._programs:
+            self._drop_oldest_program()
+        for item in list(self._objects.values()):
+            self.free(item)
+        self._spare.clear()
+        self.api.DeleteFramebuffers(2, self._framebuffers)
+
+    # Objects
+
+    def keep(self, item: _Object) -> _Object:
+        """Takes charge of a new object, which lives until `free` or `release`."""
+        self._objects[id(item)] = item
+        return item
+
+    def free(self, item: AnyTexture | moderngl.Buffer | moderngl.Framebuffer) -> None:
+        self._objects.pop(id(item)).release()
+
+    @contextmanager
+    def allocating(self, size: tuple[int, ...]) -> Iterator[None]:
+        """Turns a failure to allocate, which GL only flags, into an exception."""
+        self.gl.clear_errors()
+        yield
+        if self.api.GetError():
+            raise GLError(gl.OUT_OF_MEMORY, f"the driver has no room for an image of {'x'.join(map(str, size))}")
+
+    def texture(self, size: tuple[int, ...], texel: Texel) -> moderngl.Texture:
+        if max(size) > self.max_size:
+            raise InputError(f"{size[0]}x{size[1]} texels are past this driver's limit of {self.max_size} a side")
+        with self.allocating(size):
+            return self.keep(self.gl.texture((size[0], size[1]), texel.held.components, dtype=texel.dtype))
+
+    def texture3d(self, size: tuple[int, ...], texel: Texel) -> moderngl.Texture3D:
+        if max(size) > self.max_3d_size:
+            raise InputError(f"a volume of {size} is past this driver's limit of {self.max_3d_size} a side")
+        with self.allocating(size):
+            return self.keep(self.gl.texture3d((size[0], size[1], size[2]), texel.held.components, dtype=texel.dtype))
+
+    def buffer(self, size: int) -> moderngl.Buffer:
+        if size >= 1 << 31:
+            raise GLError(gl.OUT_OF_MEMORY, f"an image of {size} bytes is past the limit of 2 GiB")
+        with self.allocating((size,)):
+            return self.keep(self.gl.buffer(reserve=size, dynamic=True))
+
+    @contextmanager
+    def scratch_buffer(self, size: int) -> Iterator[moderngl.Buffer]:
+        """At least this many bytes, holding stale data. There is one, so uses cannot nest."""
+        if self._buffer is None or not size <= self._buffer.size <= max(size, _KEPT_SCRATCH_BYTES):
+            stale, self._buffer = self._buffer, self.buffer(size)
+            if stale is not None:
+                self.free(stale)
+        yield self._buffer
+
+    def take(self, size: tuple[int, int], texel: Texel) -> moderngl.Texture:
+        """A scratch texture of at least this size, holding stale data. Hand it back with `give`."""
+        padded = tuple(max(side, min(_round_up(side), self.max_size)) for side in size)
+        for index, (texture, _) in enumerate(self._spare):
+            if texture.size == padded and (texture.components, texture.dtype) == texel.held:
+                return self._spare.pop(index)[0]
+        while len(self._spare) >= _KEPT_SCRATCH or sum(size for _, size in self._spare) > _KEPT_SCRATCH_BYTES:
+            self.free(self._spare.pop(0)[0])
+        return self.texture(padded, texel)
+
+    def give(self, texture: moderngl.Texture) -> None:
+        """Makes no GL call, so it is safe anywhere."""
+        self._spare.append((texture, texture.width * texture.height * Texel(texture.components, texture.dtype).size))
+
+    @contextmanager
+    def scratch(self, size: tuple[int, int], texel: Texel) -> Iterator[moderngl.Texture]:
+        texture = self.take(size, texel)
+        try:
+            yield texture
+        finally:
+            self.give(texture)
+
+    # Bytes
+
+    def bind_for_edit(self, texture: AnyTexture) -> int:
+        """Binds to the unit that moderngl keeps for its own edits, and returns the target."""
+        texture.use(self.gl.default_texture_unit)
+        return gl.TEXTURE_3D if isinstance(texture, moderngl.Texture3D) else gl.TEXTURE_2D
+
+    @contextmanager
+    def addressing(self, rows: Bytes | BufferRows, texel: Texel, packing: bool) -> Iterator[int]:
+        """Sets the pixel-store state for these rows, and yields the pointer that GL takes for them."""
+        binding = native.PIXEL_PACK_BUFFER if packing else native.PIXEL_UNPACK_BUFFER
+        row_length = gl.PACK_ROW_LENGTH if packing else gl.UNPACK_ROW_LENGTH
+        if isinstance(rows, BufferRows):
+            self.api.BindBuffer(binding, rows.buffer.glo)
+            pointer, stride = rows.offset, rows.stride
+        else:
+            pointer, stride = rows.ctypes.data, rows.strides[0] if len(rows) > 1 else 0
+        self.api.PixelStorei(row_length, stride // texel.size)
+        try:
+            yield pointer
+        finally:
+            self.api.PixelStorei(row_length, 0)
+            if isinstance(rows, BufferRows):
+                self.api.BindBuffer(binding, 0)
+
+    def upload(
+        self, texture: moderngl.Texture, size: tuple[int, int], texel: Texel, rows: Bytes | BufferRows, skip: int = 0
+    ) -> None:
+        """Fills the corner of a texture. Host rows go `skip` bytes into each of its rows."""
+        if not isinstance(rows, BufferRows) and not _addressable(rows, size, texel):
+            staged = np.zeros((size[1], size[0] * texel.size), np.uint8)
+            staged[:, skip : skip + rows.shape[1]] = rows
+            rows = staged
+        target = self.bind_for_edit(texture)
+        with self.addressing(rows, texel, packing=False) as pointer:
+            self.api.TexSubImage2D(target, 0, 0, 0, *size, *texel.format_and_type, pointer)
+
+    def download(
+        self,
+        texture: moderngl.Texture,
+        size: tuple[int, int],
+        texel: Texel,
+        rows: Bytes | BufferRows,
+        skip: int = 0,
+        at: tuple[int, int] = (0, 0),
+    ) -> None:
+        """The reverse of `upload`. No byte outside host rows is written."""
+        if not isinstance(rows, BufferRows) and not _addressable(rows, size, texel):
+            staged = np.empty((size[1], size[0] * texel.size), np.uint8)
+            self.download(texture, size, texel, staged, at=at)
+            rows[:] = staged[:, skip : skip + rows.shape[1]]
+            return
+        self._attach(native.READ_FRAMEBUFFER, self._framebuffers[1], texture)
+        with self.addressing(rows, texel, packing=True) as pointer:
+            self.api.ReadPixels(*at, *size, *texel.format_and_type, pointer)
+
+    def _attach(self, binding: int, framebuffer: int, texture: moderngl.Texture) -> None:
+        # Not through moderngl, whose record of the caller's bound framebuffer then stays true.
+        self.api.BindFramebuffer(binding, framebuffer)
+        self.api.FramebufferTexture2D(binding, native.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture.glo, 0)
+
+    # Passes
+
+    def run(
+        self,
+        source: PassSource,
+        target: moderngl.Texture,
+        size: tuple[int, int],
+        textures: Mapping[str, AnyTexture],
+        uniforms: Mapping[str, Any],
+    ) -> None:
+        """Shades the corner of `target`. Uniform values are numbers, or tuples or lists of them."""
+        program = self._program(source)
+        values = dict(uniforms, pass_size=size)
+        for unit, (name, texture) in enumerate(textures.items()):
+            self.session.borrow_unit(unit)
+            texture.use(unit)
+            values[name] = unit
+        for name, value in values.items():
+            if program.values.get(name) != value:
+                set_uniform(program.shader, name, value)
+                program.values[name] = value
+
+        if isinstance(program.shader, moderngl.ComputeShader):
+            target.bind_to_image(0, read=False, write=True)
+            program.shader.run(-(-size[0] // _WORK_GROUP[0]), -(-size[1] // _WORK_GROUP[1]))
+            self.gl.memory_barrier()
+        elif program.triangle is not None:
+            self._attach(native.DRAW_FRAMEBUFFER, self._framebuffers[0], target)
+            self.api.Viewport(0, 0, *size)
+            program.triangle.render(vertices=3)
+
+    def _program(self, source: PassSource) -> _Program:
+        if source in self._programs:
+            self._programs.move_to_end(source)
+            return self._programs[source]
+        if len(self._programs) >= _KEPT_PROGRAMS:
+            self._drop_oldest_program()
+        with named_compiler_errors():
+            if self.compute:
+                program = _Program(self.gl.compute_shader(source.text(compute=True)), None, {})
+            else:
+                shader = self.gl.program(library()["gpuext/passes/cover.vert"], source.text(compute=False))
+                program = _Program(shader, self.gl.vertex_array(shader, []), {})
+        self._programs[source] = program
+        return program
+
+    def _drop_oldest_program(self) -> None:
+        _, program = self._programs.popitem(last=False)
+        if program.triangle is not None:
+            program.triangle.release()
+        program.shader.release()
+
+
+def set_uniform(shader: moderngl.Program | moderngl.ComputeShader, name: str, value: Any) -> None:
+    """Does nothing for a uniform that the compiler found no use for."""
+    uniform = shader.get(name, None)
+    if isinstance(uniform, moderngl.Uniform):
+        uniform.value = value
+
+
+def _addressable(rows: Bytes, size: tuple[int, int], texel: Texel) -> bool:
+    """Whether GL can step through these rows itself: it counts in whole texels."""
+    stride, width = rows.strides[0], size[0] * texel.size
+    whole_rows = rows.shape == (size[1], width) and (width == 1 or rows.strides[1] == 1)
+    return whole_rows and (len(rows) == 1 or (width <= stride < 1 << 31 and stride % texel.size == 0))

@@ -1,0 +1,87 @@
+"""Sets aside a caller's GL state for the length of a call, and puts it back."""
+
+from collections.abc import Callable
+from functools import partial
+
+from gpuext import gl
+from gpuext._backends.gpu import native
+from gpuext._backends.gpu.native import NativeGL
+
+# Depth and stencil tests are absent: they always pass on our framebuffers, which have neither buffer.
+_INDEXED_SWITCHES = (0x0BE2,)  # BLEND, of draw buffer 0
+_SWITCHES = (
+    0x0B41,  # POLYGON_SMOOTH
+    0x0B44,  # CULL_FACE
+    0x0BD0,  # DITHER
+    0x0BF2,  # COLOR_LOGIC_OP
+    0x0C11,  # SCISSOR_TEST
+    0x8C89,  # RASTERIZER_DISCARD
+    *range(0x3000, 0x3008),  # CLIP_DISTANCE0 to 7
+)
+_ZERO_STORE = (
+    gl.UNPACK_SWAP_BYTES, gl.UNPACK_SKIP_ROWS, gl.UNPACK_SKIP_PIXELS, gl.UNPACK_SKIP_IMAGES,
+    gl.UNPACK_IMAGE_HEIGHT, gl.UNPACK_ROW_LENGTH,
+    gl.PACK_SWAP_BYTES, gl.PACK_SKIP_ROWS, gl.PACK_SKIP_PIXELS, gl.PACK_SKIP_IMAGES,
+    gl.PACK_IMAGE_HEIGHT, gl.PACK_ROW_LENGTH,
+)  # fmt: skip
+_STORE = dict.fromkeys(_ZERO_STORE, 0) | {gl.UNPACK_ALIGNMENT: 1, gl.PACK_ALIGNMENT: 1}
+_IMAGE_BINDING = range(0x8F3A, 0x8F3F)  # IMAGE_BINDING_NAME, _LEVEL, _LAYERED, _LAYER, _ACCESS
+_IMAGE_BINDING_FORMAT = 0x906E
+
+
+class BorrowedState:
+    """On creation, puts everything that could spoil a pass in its neutral state. `restore` undoes that."""
+
+    def __init__(self, api: NativeGL, uses_images: bool) -> None:
+        self._api = api
+        self._undo: list[Callable[[], object]] = []
+        self._units: set[int] = set()
+        self._program = api.integer(native.CURRENT_PROGRAM)
+        get, later = api.integer, self._later
+
+        later(api.ActiveTexture, get(native.ACTIVE_TEXTURE))
+        later(api.BindVertexArray, get(native.VERTEX_ARRAY_BINDING))
+        later(api.BindFramebuffer, native.DRAW_FRAMEBUFFER, get(native.DRAW_FRAMEBUFFER_BINDING))
+        later(api.BindFramebuffer, native.READ_FRAMEBUFFER, get(native.READ_FRAMEBUFFER_BINDING))
+        later(api.Viewport, *api.four_integers(native.VIEWPORT))
+        if uses_images:
+            later(api.BindImageTexture, 0, *(get(name, 0) for name in (*_IMAGE_BINDING, _IMAGE_BINDING_FORMAT)))
+
+        for switch in filter(api.IsEnabled, _SWITCHES):
+            later(api.Enable, switch)
+            api.Disable(switch)
+        for switch in filter(api.IsEnabled, _INDEXED_SWITCHES):
+            later(api.Enablei, switch, 0)
+            api.Disablei(switch, 0)
+        for pname, neutral in _STORE.items():
+            self._set(api.PixelStorei, pname, [get(pname)], [neutral])
+        self._set(api.BindBuffer, native.PIXEL_PACK_BUFFER, [get(native.PIXEL_PACK_BUFFER_BINDING)], [0])
+        self._set(api.BindBuffer, native.PIXEL_UNPACK_BUFFER, [get(native.PIXEL_UNPACK_BUFFER_BINDING)], [0])
+        self._set(api.ColorMaski, 0, api.four_integers(native.COLOR_WRITEMASK), [1, 1, 1, 1])
+        self._set(api.PolygonMode, native.FRONT_AND_BACK, [get(native.POLYGON_MODE)], [native.FILL])
+        self._set(api.ClampColor, native.CLAMP_READ_COLOR, [get(native.CLAMP_READ_COLOR)], [native.FIXED_ONLY])
+
+    def _later(self, function: Callable[..., int], *arguments: int) -> None:
+        self._undo.append(partial(function, *arguments))
+
+    def _set(self, function: Callable[..., int], target: int, found: list[int], neutral: list[int]) -> None:
+        if found != neutral:
+            self._later(function, target, *found)
+            function(target, *neutral)
+
+    def borrow_unit(self, unit: int) -> None:
+        if unit in self._units:
+            return
+        self._units.add(unit)
+        api = self._api
+        api.ActiveTexture(native.TEXTURE0 + unit)
+        self._later(api.BindTexture, gl.TEXTURE_2D, api.integer(native.TEXTURE_BINDING_2D))
+        self._later(api.BindTexture, gl.TEXTURE_3D, api.integer(native.TEXTURE_BINDING_3D))
+        self._later(api.ActiveTexture, native.TEXTURE0 + unit)
+        self._set(api.BindSampler, unit, [api.integer(native.SAMPLER_BINDING)], [0])
+
+    def restore(self) -> None:
+        for undo in reversed(self._undo):
+            undo()
+        # A program that the caller deleted while in use ceased to exist when ours replaced it.
+        self._api.UseProgram(self._program if self._api.IsProgram(self._program) else 0)

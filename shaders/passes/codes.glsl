@@ -1,0 +1,77 @@
+// From the bits of a source element to the bits of a target element. Values are in units of one code.
+
+const int UNSIGNED = 0;
+const int SIGNED = 1;
+const int FLOAT = 2;
+
+const ivec4 source_bits = SOURCE_BITS;
+const ivec4 target_bits = TARGET_BITS;
+const vec4 source_full_scale = SOURCE_FULL_SCALE;
+const vec4 target_full_scale = TARGET_FULL_SCALE;
+const mat4 weights = WEIGHTS;  // a column for each target channel
+const vec4 offsets = OFFSETS;
+
+uint low_bits(int count) {
+    return count == 0 ? 0u : 0xFFFFFFFFu >> (32 - count);
+}
+
+float element_value(uint bits, int channel) {
+    if (SOURCE_KIND == FLOAT) {
+        float value = uintBitsToFloat(bits);
+        return TARGET_KIND != FLOAT && isnan(value) ? 0.0 : value;
+    }
+    if (SOURCE_KIND == SIGNED) {
+        // The most negative code means -1, like the one above it (GL 4.2, equation 2.2).
+        int spare = (32 - source_bits[channel]) & 31;
+        return max(float(int(bits << spare) >> spare), -source_full_scale[channel]);
+    }
+    return source_bits[channel] < 32 ? float(int(bits)) : float(bits);  // the first is quicker on a CPU
+}
+
+// A channel with no weight must not pass on its NaN or infinity.
+float weigh(float weight, float value) {
+    return weight == 0.0 ? 0.0 : weight * value;
+}
+
+float convert(vec4 source, int channel) {
+    vec4 weight = weights[channel];
+    // Green (luma) first: R, G and B share that product.
+    return weigh(weight.g, source.g) + offsets[channel]
+        + weigh(weight.r, source.r) + weigh(weight.b, source.b) + weigh(weight.a, source.a);
+}
+
+#ifdef TIE_WEIGHTS
+// Rounds the true value, of which `estimate` is float32's. The conversion is a ratio of integers, and the
+// source is in quarters, so the distance to the next half can be had exactly from sums modulo 2^32.
+uint round_exactly(float estimate, vec4 source, int channel) {
+    const uvec4 tie_weights[4] = TIE_WEIGHTS;
+    int below = int(estimate);
+    uvec4 terms = tie_weights[channel] * uvec4(ivec4(4.0 * source));
+    int past_half = int(terms.r + terms.g + terms.b + terms.a + TIE_OFFSETS[channel] - uint(below) * TIE_STEPS[channel]);
+    // With large denominators that distance overflows unless it is small, but then the estimate decides.
+    bool trusted = TIES_NEVER_OVERFLOW || abs(estimate - float(below) - 0.5) < target_full_scale[channel] * exp2(-21.0);
+    return uint(trusted ? below + int(past_half >= 0) : int(estimate + 0.5));
+}
+#endif
+
+// One rounding, halves up.
+uint element_bits(vec4 source, int channel) {
+    float value = convert(source, channel);
+    if (TARGET_KIND == FLOAT) return floatBitsToUint(CLAMP_FLOATS ? clamp(value, 0.0, 1.0) : value);
+    if (SOURCE_KIND == FLOAT && isnan(value)) return 0u;
+
+    float top = target_full_scale[channel];
+    uint top_bits = low_bits(target_bits[channel] - int(TARGET_KIND == SIGNED));
+    if (target_bits[channel] == 32) {
+        // float32 rounds full scale up, to a number that the integer type cannot hold.
+        if (value >= top) return top_bits;
+        if (TARGET_KIND == UNSIGNED) return uint(max(value, 0.0) + 0.5);
+        if (value <= -top) return uint(-int(top_bits));
+    }
+    if (TARGET_KIND == SIGNED) return uint(int(floor(clamp(value, -top, top) + 0.5)));
+#ifdef TIE_WEIGHTS
+    return min(round_exactly(max(value, 0.0), source, channel), top_bits);
+#else
+    return uint(int(clamp(value + 0.5, 0.0, top)));
+#endif
+}

@@ -1,0 +1,21 @@
+// The entry point of every pass, which includes this last and defines `shade(ivec2 at)`: the texel at `at`.
+#ifdef COMPUTE
+
+layout(local_size_x = 32, local_size_y = 4) in;
+layout(TARGET_FORMAT, binding = 0) writeonly uniform TARGET_IMAGE pass_target;
+uniform ivec2 pass_size;
+
+void main() {
+    ivec2 at = ivec2(gl_GlobalInvocationID.xy);
+    if (all(lessThan(at, pass_size))) imageStore(pass_target, at, shade(at));
+}
+
+#else
+
+out TARGET_TEXEL pass_target;
+
+void main() {
+    pass_target = shade(ivec2(gl_FragCoord.xy));
+}
+
+#endif
