@@ -1,0 +1,57 @@
+"""4:2:2 chroma resampling, phase-angle filtering and anisotropic mip sampling in GLSL."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from gpuext import gl
+from gpuext._descriptions.errors import ContextError, Error, GLError, InputError, ShaderError
+
+# The rest is imported on first use, so that `gpuext --help` loads neither NumPy nor moderngl.
+_HOMES = {
+    "Context": "context",
+    "Framebuffer": "framebuffer",
+    "Texture": "texture",
+    "VideoFrame": "video_frame",
+    **dict.fromkeys(("glsl", "program"), "shader_source"),
+    **dict.fromkeys(("decode", "encode", "repack", "decode_stream", "encode_stream", "repack_stream"), "video"),
+}
+
+if TYPE_CHECKING:
+    from gpuext._api.context import Context
+    from gpuext._api.framebuffer import Framebuffer
+    from gpuext._api.shader_source import glsl, program
+    from gpuext._api.texture import Texture
+    from gpuext._api.video import decode, decode_stream, encode, encode_stream, repack, repack_stream
+    from gpuext._api.video_frame import VideoFrame
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'gpuext' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"gpuext._api.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return list(__all__)
+
+
+__all__ = [
+    "Context",
+    "ContextError",
+    "Error",
+    "Framebuffer",
+    "GLError",
+    "InputError",
+    "ShaderError",
+    "Texture",
+    "VideoFrame",
+    "decode",
+    "decode_stream",
+    "encode",
+    "encode_stream",
+    "gl",
+    "glsl",
+    "program",
+    "repack",
+    "repack_stream",
+]

@@ -1,0 +1,1 @@
+"""The public API: argument checks and state, over any back end."""

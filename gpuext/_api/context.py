@@ -1,0 +1,150 @@
+"""Contexts: the choice of back end, pixel-store state, and the making of objects."""
+
+import dataclasses
+import os
+import threading
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from gpuext import gl
+from gpuext._api.framebuffer import Framebuffer
+from gpuext._api.ownership import Owner, Releasable
+from gpuext._api.texture import Texture
+from gpuext._api.video_frame import VideoFrame
+from gpuext._backends.cpu.backend import CpuBackend
+from gpuext._backends.protocol import Backend
+from gpuext._descriptions.choices import BACKENDS, SPECS
+from gpuext._descriptions.errors import ContextError, InputError, check_choice, look_up_token
+from gpuext._descriptions.pixel_store import INITIAL_STORE, STORE_PARAMETERS, checked_store_value
+from gpuext._descriptions.sampler import MAX_ANISOTROPY
+
+if TYPE_CHECKING:
+    import moderngl as mgl
+
+_defaults = threading.local()
+
+
+def _open_backend(name: str, adopt: "mgl.Context | None", device: int | None) -> Backend:
+    if check_choice("backend", name, BACKENDS) == "auto":
+        name = check_choice("GPUEXT_BACKEND", os.environ.get("GPUEXT_BACKEND") or "auto", BACKENDS)
+        if name == "cpu" and adopt is not None:
+            name = "auto"
+    if name == "cpu":
+        if adopt is not None:
+            raise InputError("the cpu back end cannot adopt a GL context; choose auto, fragment or compute")
+        return CpuBackend()
+
+    from gpuext._backends.gpu.backend import GpuBackend
+
+    try:
+        # Fragment passes are the faster on every driver measured (docs/performance.md), and need only GL 3.3.
+        return GpuBackend("fragment" if name == "auto" else name, adopt, device)
+    except ContextError as error:
+        if name != "auto" or adopt is not None or device is not None:
+            raise
+        warnings.warn(f"using the slower cpu back end: {error}", RuntimeWarning, stacklevel=3)
+        return CpuBackend()
+
+
+class Context(Releasable):
+    """A back end, with its pixel-store state and its objects, for use on the thread that made it.
+
+    `backend` is "auto", "fragment", "compute" or "cpu"; only "auto" falls back. `adopt` takes the caller's
+    moderngl context in place of a headless one, `device` is an EGL device's index, and `spec="printed"`
+    follows the specifications' slips to the letter.
+    """
+
+    def __init__(
+        self,
+        backend: str = "auto",
+        *,
+        adopt: "mgl.Context | None" = None,
+        spec: str = "corrected",
+        device: int | None = None,
+    ) -> None:
+        self._spec = check_choice("spec", spec, SPECS)
+        if device is not None and (not isinstance(device, int) or not 0 <= device < 2**31 or adopt is not None):
+            raise InputError(f"device is {device!r}; it takes an index from 0, and cannot go with adopt")
+        opened = _open_backend(backend, adopt, device)
+        self._name, self._driver = opened.name, opened.driver
+        self._owner = Owner(opened, printed=spec == "printed")
+        self._store = dict(INITIAL_STORE)
+
+    def __repr__(self) -> str:
+        return f"<gpuext.Context {self._name} {self._driver.get('renderer', 'NumPy')!r}>"
+
+    @property
+    def backend(self) -> str:
+        """The one in use: "fragment", "compute" or "cpu"."""
+        return self._name
+
+    @property
+    def spec(self) -> str:
+        return self._spec
+
+    @property
+    def driver(self) -> dict[str, str]:
+        """GL's vendor, renderer and version, by those names; empty on the cpu back end."""
+        return dict(self._driver)
+
+    @property
+    def moderngl(self) -> "mgl.Context | None":
+        """The moderngl context, made current; None on the cpu back end."""
+        return self._owner.use().share()
+
+    def release(self) -> None:
+        """Frees the context and all its objects. An adopted moderngl context lives on."""
+        self._owner.release()
+
+    def pixel_store(self, pname: int, value: float) -> None:
+        """glPixelStore."""
+        self._owner.use()
+        direction, field, _ = look_up_token("pname", pname, STORE_PARAMETERS)
+        change: dict[str, Any] = {field: checked_store_value(pname, value)}
+        self._store[direction] = dataclasses.replace(self._store[direction], **change)
+
+    @contextmanager
+    def pixel_state(self, settings: Mapping[int, float] | None = None) -> Iterator[None]:
+        """Applies pixel-store settings, and restores all pixel-store state when the `with` block ends."""
+        self._owner.use()
+        saved = dict(self._store)
+        try:
+            for pname, value in (settings or {}).items():
+                self.pixel_store(pname, value)
+            yield
+        finally:
+            self._store.update(saved)
+
+    def get(self, pname: int) -> int:
+        """glGetIntegerv, for pixel-store state and the limits."""
+        backend = self._owner.use()
+        values = {name: getattr(self._store[way], field) for name, (way, field, _) in STORE_PARAMETERS.items()}
+        values |= {
+            gl.MAX_MIPMAP_ANISOTROPY_SGIX: MAX_ANISOTROPY,
+            gl.MAX_TEXTURE_SIZE: backend.max_size,
+            gl.MAX_3D_TEXTURE_SIZE: backend.max_3d_size,
+        }
+        value: int = look_up_token("pname", pname, values)
+        return value
+
+    def framebuffer(self, size: Sequence[int], internal_format: int = gl.RGBA8) -> Framebuffer:
+        return Framebuffer(self._owner, self._store, size, internal_format)
+
+    def texture(self, target: int = gl.TEXTURE_2D) -> Texture:
+        return Texture(self._owner, self._store, target)
+
+    def video_frame(self, format: str, size: Sequence[int]) -> VideoFrame:
+        return VideoFrame(self._owner, format, size)
+
+
+def owner_of(ctx: Context | None) -> Owner:
+    """What an array function's `ctx` stands for. None is this thread's default context, made on first use."""
+    if ctx is None:
+        ctx = getattr(_defaults, "context", None)
+        if ctx is None or not ctx._owner.usable:
+            ctx = _defaults.context = Context()
+    elif not isinstance(ctx, Context):
+        raise InputError(f"ctx is a {type(ctx).__name__}; it takes a gpuext.Context, which can adopt a moderngl one")
+    return ctx._owner

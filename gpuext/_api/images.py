@@ -1,0 +1,36 @@
+"""What framebuffers and textures share: storage, and transfers under the context's pixel-store state."""
+
+from typing import Any
+
+from gpuext._api.client import pack_into
+from gpuext._api.ownership import Owned, Owner
+from gpuext._descriptions.gl_formats import ClientRectangle, Size, client_rectangle, packing, unpacking
+from gpuext._descriptions.layout import Bytes
+from gpuext._descriptions.pixel_store import PixelStore
+
+ORIGIN = (0, 0, 0)
+
+
+class Images(Owned):
+    def __init__(self, owner: Owner, store: dict[str, PixelStore], dimensions: int) -> None:
+        self._storage = owner.use().storage(dimensions)
+        self._store, self._dimensions = store, dimensions
+        super().__init__(owner)
+
+    def _free(self) -> None:
+        self._storage.release()
+
+    def _rectangle(self, direction: str, size: Size, format: int, type: int) -> ClientRectangle:
+        return client_rectangle(size, format, type, self._store[direction], direction, self._dimensions)
+
+    def _unpack(self, client: ClientRectangle, rows: Bytes, level: int, at: Size, size: Size, crop: int = 0) -> None:
+        if min(size) > 0:
+            transfer = unpacking(client.layout, client.mode, self._storage.levels[level].format, self._owner.printed)
+            self._storage.unpack(transfer, client.span, rows, level, at, size, crop)
+
+    def _pack(self, client: ClientRectangle, out: Any, level: int, at: Size, reads_pixels: bool) -> Bytes:
+        stored = self._storage.levels[level].format
+        transfer = packing(client.layout, client.mode, stored, self._owner.printed, reads_pixels)
+        return pack_into(
+            client, out, lambda rows: self._storage.pack(transfer, client.span, rows, level, at, client.size)
+        )

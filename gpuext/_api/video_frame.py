@@ -1,0 +1,87 @@
+"""A 4:2:2 frame that stays with the back end, for drawing or capturing with no readback."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gpuext import gl
+from gpuext._api.frame_memory import FrameMemory
+from gpuext._api.framebuffer import Framebuffer
+from gpuext._api.ownership import Owned, Owner
+from gpuext._api.texture import Texture
+from gpuext._descriptions import video_transfers
+from gpuext._descriptions.errors import InputError, check_choice
+from gpuext._descriptions.layout import Bytes, Layout
+from gpuext._descriptions.video_formats import Stride
+
+
+class VideoFrame(Owned):
+    """Packed bytes, uploaded once and decoded any number of ways. Make one with `Context.video_frame`."""
+
+    def __init__(self, owner: Owner, format: str, size: Sequence[int]) -> None:
+        memory = FrameMemory(format, size, None)
+        self._format, self._size = memory.format, memory.size
+        self._frame = owner.use().frame(self._format.layout, self._size)
+        super().__init__(owner)
+
+    def _free(self) -> None:
+        self._frame.release()
+
+    def write(self, data: Any, *, stride: Stride = None) -> None:
+        """Takes what `gpuext.decode` takes."""
+        self._use()
+        self._frame.write(FrameMemory(self._format.name, self._size, stride).read_from(data))
+
+    def read(self, *, stride: Stride = None, out: Any = None) -> Bytes:
+        """Returns what `gpuext.encode` returns."""
+        self._use()
+        memory, planes = FrameMemory(self._format.name, self._size, stride).write_to(out)
+        self._frame.read(planes)
+        return memory
+
+    def decode(
+        self,
+        target: Texture | Framebuffer,
+        *,
+        channels: str = "rgba",
+        upsample: str | Sequence[float] = "average",
+        matrix: str = "auto",
+        range: str = "limited",
+        siting: str = "left",
+    ) -> None:
+        """As `gpuext.decode`, into a framebuffer or level 0 of a 2D texture, which is RGBA and the frame's size."""
+        layout = self._image_layout("target", target, channels)
+        colour = video_transfers.checked_colour(matrix, range, self._size)
+        filter = video_transfers.upsampling(upsample, siting, self._owner.printed)
+        to_rgb = None if video_transfers.holds_codes(channels) else colour
+        self._frame.decode(video_transfers.decoding(self._format, layout, to_rgb, filter), target._storage)
+        if isinstance(target, Texture):
+            target._changed(0)
+
+    def encode(
+        self,
+        source: Texture | Framebuffer,
+        *,
+        channels: str = "rgba",
+        downsample: str = "average",
+        matrix: str = "auto",
+        range: str = "limited",
+        siting: str = "left",
+    ) -> None:
+        """As `gpuext.encode`, from a framebuffer or level 0 of a 2D texture, which is RGBA and the frame's size."""
+        layout = self._image_layout("source", source, channels)
+        colour = video_transfers.checked_colour(matrix, range, self._size)
+        filter = video_transfers.downsampling(downsample, siting, self._owner.printed)
+        from_rgb = None if video_transfers.holds_codes(channels) else colour
+        self._frame.encode(video_transfers.encoding(layout, self._format, from_rgb, filter), source._storage)
+
+    def _image_layout(self, argument: str, image: Texture | Framebuffer, channels: str) -> Layout:
+        self._use()
+        if not isinstance(image, Texture | Framebuffer) or image._owner is not self._owner:
+            raise InputError(f"{argument} must be a Texture or Framebuffer of this frame's context")
+        image._use()
+        level = image._storage.levels.get(0)
+        rgba = (gl.RGBA8, gl.RGBA16, gl.RGBA32F)
+        if image._dimensions != 2 or level is None or level.size[:2] != self._size or level.format.token not in rgba:
+            raise InputError(f"{argument} must be 2D, {self._size[0]}x{self._size[1]}, and RGBA8, RGBA16 or RGBA32F")
+        check_choice("channels", channels, ("rgba", "bgra", "ycbcra"))
+        return video_transfers.array_layout(self._format, channels, level.format.word.dtype)
