@@ -1,0 +1,3 @@
+from gpuext._cli.main import main
+
+raise SystemExit(main())

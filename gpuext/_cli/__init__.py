@@ -1,0 +1,1 @@
+"""The `gpuext` command: a module for each subcommand."""

@@ -1,0 +1,1 @@
+"""Files and pipes to frames and back. Knows no GL."""
