@@ -1,0 +1,1 @@
+"""Our paths and their peers, timed in turn on the same data. Run `python -m benchmarks`."""

@@ -1,0 +1,20 @@
+"""`python -m benchmarks [SUITE ...]`. A suite is a module here with a `run()` that prints its tables."""
+
+import argparse
+import importlib
+import os
+
+import gpuext
+
+SUITES = ("video", "sampling", "resample", "scaling", "convert", "preview")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Times gpuext beside its peers.")
+parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")
+chosen = parser.parse_args().suites or SUITES
+if unknown := set(chosen) - set(SUITES):
+    parser.error(f"there is no suite {', '.join(sorted(unknown))}")
+
+with gpuext.Context("fragment") as context:
+    print(f"{context.driver['renderer']}, OpenGL {context.driver['version']}, {os.cpu_count()} cores")
+for suite in chosen:
+    importlib.import_module(f"benchmarks.{suite}").run()
