@@ -72,7 +72,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     tags.add_argument("--field-order", choices=_FIELD_ORDERS, help="if untagged: progressive")
 
 
-def add_upsample(parser: argparse.ArgumentParser) -> None:
+def add_upsample(parser: "argparse._ActionsContainer") -> None:
     parser.add_argument(
         "--upsample",
         type=_upsampling,

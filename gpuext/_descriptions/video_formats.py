@@ -74,8 +74,12 @@ def _row(
     return VideoFormat(name, layout, summary, tuple(aliases.split()), ffmpeg, align)
 
 
+def _planar_name(bits: int, alpha: bool) -> str:
+    return ("yuva422p" if alpha else "yuv422p") + (str(bits) if bits > 8 else "")
+
+
 def _planar(bits: int, alpha: bool, aliases: str = "") -> VideoFormat:
-    name = ("yuva422p" if alpha else "yuv422p") + (str(bits) if bits > 8 else "")
+    name = _planar_name(bits, alpha)
     orders, summary = ("YY U V AA", "Y, Cb, Cr, A planes") if alpha else ("YY U V", "Y, Cb, Cr planes")
     if bits == 8:
         return _row(name, UINT8, orders, summary, aliases, name)
@@ -127,6 +131,12 @@ def video_format(name: object) -> VideoFormat:
     close = difflib.get_close_matches(key, FORMAT_NAMES, n=1)
     hint = f"did you mean {close[0]}? " if close else ""
     raise InputError(f"unknown format {name!r}; {hint}`gpuext info --formats` lists the 4:2:2 formats")
+
+
+def planar_format(depth: int, alpha: bool = False) -> VideoFormat:
+    """The shallowest planar format with at least this depth, or the deepest."""
+    bits = next((bits for bits in (8, 10, 12) if depth <= bits), 16)
+    return VIDEO_FORMATS[_planar_name(bits, alpha)]
 
 
 def check_frame_size(size: object) -> tuple[int, int]:

@@ -27,7 +27,9 @@ class ByteStream:
 
     def __init__(self, name: str) -> None:
         self.name = "standard input" if name == "-" else name
+        self.path = "/dev/stdin" if name == "-" else name
         self._file = open(0 if name == "-" else name, "rb", buffering=0, closefd=name != "-")  # noqa: SIM115
+        self.is_terminal = self._file.isatty()
         self._ahead = b""
         self.position = 0
         status = os.fstat(self._file.fileno())

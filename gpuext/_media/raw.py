@@ -3,7 +3,7 @@
 import warnings
 
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.video_formats import MAX_FRAME_SIDE, VideoFormat, video_format
+from gpuext._descriptions.video_formats import MAX_FRAME_SIDE, Stride, VideoFormat, video_format
 from gpuext._media.byte_stream import ByteStream
 from gpuext._media.file_names import NAMED_SIZES, SIZES_BY_LINES, named_facts
 from gpuext._media.source import Frame, Origin, Source, SourceOptions, check_picture_size, describe
@@ -15,7 +15,14 @@ _OTHER_SIZES = ((1280, 960), (1280, 1024), (1600, 1200), (1920, 1200), (2048, 10
 _COMMON_SIZES = sorted({*NAMED_SIZES.values(), *SIZES_BY_LINES.values(), *_OTHER_SIZES}, reverse=True)
 
 
-def _fitting_strides(format: VideoFormat, size: tuple[int, int], length: int) -> list[tuple[int, ...]]:
+def checked_strides(name: str, format: VideoFormat, width: int, stride: Stride) -> tuple[int, ...]:
+    strides = format.strides(width, stride)
+    if max(strides) > MAX_STRIDE:
+        raise InputError(f"{name}: stride {max(strides)} is past the limit of {MAX_STRIDE} bytes")
+    return strides
+
+
+def fitting_strides(format: VideoFormat, size: tuple[int, int], length: int) -> list[tuple[int, ...]]:
     """Of the strides in use for this format, those that make `length` bytes a whole number of frames."""
     strides = [format.strides(size[0])]
     if format.name == "v210":
@@ -27,7 +34,7 @@ def _size_suggestions(format: VideoFormat, length: int | None) -> str:
     fitting = [
         f"{size[0]}x{size[1]} ({count_of(length // format.frame_bytes(size, strides[0]), 'frame')})"
         for size in _COMMON_SIZES
-        if length and (strides := _fitting_strides(format, size, length))
+        if length and (strides := fitting_strides(format, size, length))
     ]
     return f"; common sizes that divide it as {format.name}: {', '.join(fitting)}" if fitting else ""
 
@@ -61,10 +68,8 @@ class RawSource(Source):
         if size[0] % 2:
             raise InputError(f"{self.name}: width {size[0]} is odd, and raw 4:2:2 holds pixel pairs; give an even one")
 
-        stride, notes = format.strides(size[0], options.stride), []
-        if max(stride) > MAX_STRIDE:
-            raise InputError(f"{self.name}: stride {max(stride)} is past the limit of {MAX_STRIDE} bytes")
-        if length and not options.stride and (fitting := _fitting_strides(format, size, length)):
+        stride, notes = checked_strides(self.name, format, size[0], options.stride), []
+        if length and not options.stride and (fitting := fitting_strides(format, size, length)):
             if fitting[0] != stride:
                 others = "".join(f"; --stride {other[0]} fits too" for other in fitting[1:])
                 notes.append(f"going by the file's length, rows take {fitting[0][0]} bytes, not {stride[0]}{others}")

@@ -1,0 +1,110 @@
+"""`gpuext info`."""
+
+import argparse
+import platform
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from importlib.metadata import version
+
+from gpuext._cli.options import UsageError
+from gpuext._cli.source_options import SOURCE_HELP, add_source_options, source_options
+from gpuext._descriptions.choices import BACKENDS
+from gpuext._descriptions.errors import ContextError
+from gpuext._descriptions.video_formats import VIDEO_FORMATS
+from gpuext._media.opening import open_source
+from gpuext._media.raw import count_of
+from gpuext._media.source import Description, SourceOptions
+
+_Rows = Iterator[Sequence[str]]
+
+_ORIGINS = {"given": "given", "tagged": "tagged", "named": "from the name", "assumed": "assumed"}
+_IMAGES = {"rgb": "RGB", "rgba": "RGB with alpha", "ycbcr": "4:4:4", "ycbcra": "4:4:4 with alpha"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "With no FILE, shows the driver and the back ends that work on it."
+    parser.add_argument("source", nargs="?", metavar="FILE", help=SOURCE_HELP)
+    parser.add_argument("--formats", action="store_true", help="list the 4:2:2 layouts and their other names")
+    add_source_options(parser)
+
+
+def _print_table(rows: Iterable[Sequence[str]]) -> None:
+    rows = list(rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def _formats() -> _Rows:
+    yield "name", "bits", "in memory", "other names"
+    for format in VIDEO_FORMATS.values():
+        yield format.name, str(format.depth), format.summary, " ".join(format.names[1:])
+
+
+def _machine() -> _Rows:
+
+    from gpuext import Context, gl
+
+    yield "gpuext", f"{version('gpuext')}, on Python {platform.python_version()}"
+    yield "libraries", ", ".join(f"{name} {version(name)}" for name in ("moderngl", "numpy", "av"))
+    driver, states = {}, {}
+    for backend in (*BACKENDS[1:], "auto"):
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # the rows above say why auto falls back
+                with Context(backend) as ctx:
+                    states[backend] = ctx.backend if backend == "auto" else "usable"
+                    if ctx.driver:
+                        driver = ctx.driver | {"largest texture": f"{ctx.get(gl.MAX_TEXTURE_SIZE)} pixels a side"}
+        except ContextError as error:
+            states[backend] = f"not usable: {' '.join(str(error).split())}"
+    yield from ((f"GL {name}", value) for name, value in (driver or {"driver": "none"}).items())
+    yield from ((f"back end {backend}", state) for backend, state in states.items())
+
+
+def _rate(rate: Fraction) -> str:
+    return f"{rate} fps" if rate.denominator == 1 else f"{float(rate):.3f} fps = {rate}"
+
+
+def _file(name: str, video: Description) -> _Rows:
+    def fact(label: str, value: object) -> tuple[str, str]:
+        origin = video.origins.get(label.replace(" ", "_"))
+        return label, f"{value} ({_ORIGINS[origin]})" if origin else str(value)
+
+    format, (width, height) = video.format, video.size
+    yield "source", name
+    yield "type", video.kind
+    if video.channels:
+        yield "format", f"{_IMAGES[video.channels]}, {format.depth}-bit, to be subsampled"
+    else:
+        yield fact("format", f"{format.name}, {format.depth}-bit")
+    yield fact("size", f"{width}x{height}")
+    if video.stride:
+        yield fact("stride", f"{','.join(map(str, video.stride))} bytes")
+        yield "frame", f"{sum(video.stride) * height} bytes"
+    count = video.frame_count
+    yield "frames", "unknown" if count is None else f"{count}, {float(count / video.rate):.2f} s"
+    yield fact("rate", _rate(video.rate))
+    yield fact("aspect", f"{video.aspect.numerator}:{video.aspect.denominator} pixels")
+    yield fact("field order", video.field_order)
+    yield from (fact(label, getattr(video, label)) for label in ("matrix", "range", "siting"))
+    if video.audio_tracks:
+        yield "audio", f"{count_of(video.audio_tracks, 'track')}, which gpuext does not read"
+    yield from (("note", note) for note in video.notes)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    given = source_options(arguments)
+    if arguments.source is None:
+        if given != SourceOptions():
+            raise UsageError("these options describe a file, and none is named; the list of layouts is --formats")
+        _print_table(_formats() if arguments.formats else _machine())
+    elif arguments.formats:
+        raise UsageError("give a file or --formats, not both")
+    else:
+        with open_source(arguments.source, given) as source:
+            _print_table(_file(source.name, source.description))
+            if source.description.kind in ("raw", "y4m") and source.description.frame_count:
+                source.seek(source.description.frame_count)
+                source.read()  # warns of a last frame that is cut off

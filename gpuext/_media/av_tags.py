@@ -1,0 +1,75 @@
+"""What FFmpeg's streams and frames say of the picture, in our words."""
+
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import av
+import av.filter
+import av.logging
+
+# Code points of ITU-T H.273, which FFmpeg's enumerations follow.
+UNSPECIFIED = 2
+_MATRICES = {1: "bt709", 5: "bt601", 6: "bt601", 9: "bt2020"}
+_NO_MATRIX = (0, UNSPECIFIED, 3)
+
+RANGES = {1: "limited", 2: "full"}
+_FIELD_ORDERS = {1: "progressive", 2: "top first", 3: "bottom first", 4: "top first", 5: "bottom first"}
+_SITINGS = dict.fromkeys(("left", "topleft", "bottomleft"), "left") | dict.fromkeys(
+    ("center", "top", "bottom"), "center"
+)
+
+_log_lock = threading.RLock()
+
+
+@contextmanager
+def captured_log(level: int) -> Iterator[list[tuple[int, str, str]]]:
+    """FFmpeg's messages, which are otherwise off: logging from its threads can deadlock on the GIL."""
+    with _log_lock, av.logging.Capture(local=False) as log:
+        before = av.logging.get_level()
+        av.logging.set_skip_repeated(False)
+        av.logging.set_level(level)
+        try:
+            yield log
+        finally:
+            av.logging.set_level(before)
+
+
+def filter_graph(frame: av.VideoFrame, name: str, arguments: str) -> av.filter.Graph:
+    """One filter, for frames like this one."""
+    graph = av.filter.Graph()
+    start = graph.add("buffer", f"video_size={frame.width}x{frame.height}:pix_fmt={frame.format.name}:time_base=1")
+    graph.link_nodes(start, graph.add(name, arguments), graph.add("buffersink")).configure()
+    return graph
+
+
+def _shown_facts(frame: av.VideoFrame) -> dict[str, str]:
+    """PyAV has no attribute for a frame's chroma location or field dominance, but the showinfo filter prints them."""
+    graph = filter_graph(frame, "showinfo", "checksum=0")
+    with captured_log(av.logging.INFO) as log:
+        graph.push(frame)
+        graph.pull()
+    return dict(re.findall(r" (cl|i):(\w+)", "".join(message for _, _, message in log)))
+
+
+def read_tags(stream: av.VideoStream, frame: av.VideoFrame) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The tags that `describe` takes, and notes on those that are not followed."""
+    shown, codec = _shown_facts(frame), stream.codec_context
+    matrix = codec.colorspace if frame.colorspace in _NO_MATRIX else frame.colorspace
+    dominance = {"T": "top first", "B": "bottom first"}.get(shown.get("i", ""))
+    tags = {
+        "rate": stream.guessed_rate or stream.average_rate,
+        "aspect": stream.sample_aspect_ratio or codec.sample_aspect_ratio or None,
+        "field_order": dominance or _FIELD_ORDERS.get(getattr(codec, "field_order", 0)),  # from PyAV 18
+        "matrix": _MATRICES.get(matrix),
+        "range": "full" if frame.format.name.startswith("yuvj") else RANGES.get(frame.color_range or codec.color_range),
+        "siting": _SITINGS.get(shown.get("cl", "")),
+    }
+    notes = []
+    if matrix not in _MATRICES and matrix not in _NO_MATRIX:
+        notes.append(f"its matrix (number {matrix} of ITU-T H.273) is none of BT.601, 709 and 2020; colours may be off")
+    if frame.rotation:
+        notes.append(f"it is tagged to be turned by {frame.rotation} degrees, which is not done")
+    return tags, tuple(notes)

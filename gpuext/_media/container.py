@@ -1,0 +1,273 @@
+"""Containers, stills and numbered stills, read through PyAV."""
+
+import contextlib
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeAlias, cast
+
+import av
+import av.logging
+import numpy as np
+
+from gpuext._descriptions.errors import InputError
+from gpuext._descriptions.video_formats import VIDEO_FORMATS
+from gpuext._media.av_frames import Importer
+from gpuext._media.av_tags import captured_log, read_tags
+from gpuext._media.byte_stream import ByteStream
+from gpuext._media.frame_times import FrameTimes
+from gpuext._media.raw import count_of, fitting_strides
+from gpuext._media.sequences import NumberedFiles
+from gpuext._media.source import Frame, Source, SourceOptions, check_picture_size
+
+_Packet: TypeAlias = "av.Packet[av.VideoStream]"
+_Picture: TypeAlias = "av.VideoFrame | _Packet"  # v210 stays in its packet, for the shaders to unpack
+
+_NEAR = 8  # frames ahead that are sooner decoded than sought
+_STATE_THEIR_LENGTH = ("mov", "matroska", "avi", "mxf")
+
+
+class UnreadableError(InputError):
+    """FFmpeg finds no video."""
+
+
+class _Pipe:
+    """What PyAV reads a pipe through. Ctrl-C cannot pass through FFmpeg, so it waits here and ends the input."""
+
+    def __init__(self, stream: ByteStream) -> None:
+        self.stream = stream
+        self._interruption: BaseException | None = None
+
+    def read(self, count: int) -> bytes:
+        try:
+            return b"" if self._interruption else self.stream.read(count)
+        except (KeyboardInterrupt, SystemExit) as interruption:
+            self._interruption = interruption
+            return b""
+
+    def raise_interruption(self) -> None:
+        if self._interruption:
+            raise self._interruption
+
+
+class ContainerSource(Source):
+    def __init__(self, name: str, origin: ByteStream | NumberedFiles, options: SourceOptions) -> None:
+        self.name, self._origin = name, origin
+        self._pipe = _Pipe(origin) if isinstance(origin, ByteStream) and origin.size is None else None
+        self.seekable = self._pipe is None
+        self._times: FrameTimes | None = None
+        self._keeps_packets = False
+        self._stated_end: Fraction | None = None
+        self._container: av.container.InputContainer | None = None
+        try:
+            self._describe(self._first_frame(), options)
+        except BaseException:
+            self._close_containers()
+            raise
+
+    def _open(self) -> av.container.InputContainer:
+        # A playlist may name other files, but nothing on a network.
+        options, format = {"protocol_whitelist": "file"}, None
+        file: Any
+        if isinstance(self._origin, NumberedFiles):
+            file, format = f"file:{self._origin.ffmpeg_pattern}", "image2"
+            options["start_number"] = str(min(self._origin.existing()))
+        else:
+            file = self._pipe or f"file:{self._origin.path}"
+            options["pattern_type"] = "none"
+        opened: av.container.InputContainer = av.open(
+            file, "r", format, container_options=options, metadata_errors="replace"
+        )
+        return opened
+
+    def _restart(self) -> None:
+        if self._container:
+            self._container.close()
+        self._container = self._open()
+        streams = [stream for stream in self._container.streams.video if stream.codec_context]
+        if not streams:
+            raise UnreadableError(f"{self.name} holds no video that FFmpeg can decode")
+        self._stream = max(streams, key=lambda s: (not s.disposition & s.disposition.attached_pic, s.width * s.height))
+        check_picture_size(self.name, (self._stream.width, self._stream.height))
+        self._stream.thread_type = "AUTO" if self.seekable else "SLICE"  # frame threads delay a live picture
+        self._next, self._pictures = 0, self._decoded()
+        self._held: _Picture | None = None
+
+    def _first_frame(self) -> av.VideoFrame:
+        # The log is one for all threads, so it is not held while a pipe may stall.
+        with contextlib.ExitStack() as stack:
+            log = stack.enter_context(captured_log(av.logging.ERROR)) if self.seekable else []
+            try:
+                self._restart()
+                frame, reason = next(self._pictures, None), "it has no whole frame"
+            except av.FFmpegError as error:
+                frame, reason = None, error.strerror or str(error)
+            finally:
+                if self._pipe:
+                    self._pipe.raise_interruption()
+        if isinstance(frame, av.VideoFrame):
+            return frame
+        reason = log[0][2].strip() if log else reason
+        if size := re.search(r"size (\d+)x(\d+)", reason):
+            check_picture_size(self.name, (int(size[1]), int(size[2])))
+        if self._pipe and self._container and "mov" in self._container.format.name:
+            reason += "; a MOV or MP4 with its index at the end must be read as a file"
+        raise UnreadableError(f"{self.name} is damaged, or nothing that FFmpeg reads: {reason}")
+
+    def _describe(self, first: av.VideoFrame, options: SourceOptions) -> None:
+        assert self._container
+        container, stream, size = self._container, self._stream, (first.width, first.height)
+        check_picture_size(self.name, size)
+        self._held, self._first_time, self._shape = first, first.pts, (*size, first.format.name)
+        tags, notes = read_tags(stream, first)
+        still = bool(re.fullmatch(r"image2|\w+_pipe", container.format.name))
+        kind = "image" if still else container.format.name.split(",")[0]
+        if still or stream.frames == 1:
+            tags["rate"] = None  # FFmpeg makes one up
+
+        count = stream.frames or None
+        if (end := _stated_end(container, stream)) is not None:
+            self._stated_end = end if kind in _STATE_THEIR_LENGTH else None
+            count = count or round((end - Fraction(first.time or 0)) * (stream.guessed_rate or 0)) or None
+        if still and isinstance(self._origin, ByteStream):
+            count = count or 1
+
+        self._importer = Importer(first.format.name, size, grey_is_luma=tags["range"] == "limited")
+        self.description = self._importer.describe(
+            f"{kind}, {stream.codec_context.codec.canonical_name}", options, tags, notes,
+            frame_count=count if self.seekable else None,
+            light=(first.color_primaries, first.color_trc),
+            audio_tracks=len(container.streams.audio),
+        )  # fmt: skip
+        if stream.codec_context.name == "v210" and self._v210_stride(self._last_packet):
+            self._keeps_packets, self._held = True, self._last_packet
+            self.description = replace(self.description, format=VIDEO_FORMATS["v210"])
+
+    def _v210_stride(self, packet: _Packet) -> tuple[int, ...] | None:
+        v210, size = VIDEO_FORMATS["v210"], self.description.padded_size
+        return next((s for s in fitting_strides(v210, size, packet.size) if s[0] * size[1] == packet.size), None)
+
+    def _decoded(self) -> Iterator[_Picture]:
+        """From where the container stands. What is damaged or cut off is left out, with a warning."""
+        end, whole, begun = None, True, False
+        for packet in self._packets():
+            if packet.size and packet.pts is not None:
+                end = max(end or 0, packet.pts + 1.5 * (packet.duration or float("inf")))
+            pictures = self._pictures_in(packet)
+            begun = begun or bool(pictures)  # a capture or a seek may begin with what cannot be decoded
+            if pictures is None and begun:
+                whole = False
+                warnings.warn(
+                    f"{self.name}: a frame near {self._next} is cut off or damaged, and is left out", stacklevel=2
+                )
+            yield from pictures or ()
+        if whole and end and self._stated_end and end * (self._stream.time_base or 1) < self._stated_end:
+            frames = count_of(self._next, "frame")
+            warnings.warn(f"{self.name} is cut off: it ends after {frames}, sooner than it says", stacklevel=2)
+
+    def _packets(self) -> Iterator[_Packet]:
+        """The last is empty, which drains the decoder."""
+        assert self._container
+        try:
+            yield from self._container.demux(self._stream)
+        except (av.InvalidDataError, av.EOFError):
+            warnings.warn(f"{self.name} is cut off or damaged after about {self._next} frames", stacklevel=2)
+            yield cast(_Packet, av.Packet())
+
+    def _pictures_in(self, packet: _Packet) -> list[_Picture] | None:
+        if packet.is_corrupt:
+            return None
+        if self._keeps_packets:
+            return [] if not packet.size or packet.is_discard else [packet] if self._v210_stride(packet) else None
+        self._last_packet = packet
+        try:
+            return list(self._stream.decode(packet))
+        except av.FFmpegError:
+            return None
+
+    @contextlib.contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except av.FFmpegError as error:
+            raise InputError(f"{self.name}: frame {self._next} cannot be read: {error.strerror}") from None
+        finally:
+            if self._pipe:
+                self._pipe.raise_interruption()
+
+    def _take(self) -> _Picture | None:
+        picture, self._held = self._held if self._held is not None else next(self._pictures, None), None
+        self._next += picture is not None
+        return picture
+
+    def read(self) -> Frame | None:
+        with self._reading():
+            if (picture := self._take()) is None:
+                return None
+            number = self._next - 1
+            if isinstance(picture, av.Packet):
+                return Frame(number, np.frombuffer(memoryview(picture), np.uint8), self._v210_stride(picture))
+            if (shape := (picture.width, picture.height, picture.format.name)) != self._shape:
+                was, now = ("{}x{} {}".format(*each) for each in (self._shape, shape))
+                raise InputError(
+                    f"{self.name} changes from {was} to {now} at frame {number}; take the frames before it"
+                )
+            return self._importer.from_av(number, picture)
+
+    def seek(self, number: int) -> None:
+        with self._reading():
+            if self.seekable and not self._next <= number <= self._next + _NEAR:
+                self._jump_towards(number)
+            while self._next < number and self._take() is not None:
+                pass
+
+    def _jump_towards(self, number: int) -> None:
+        """To the frame or one before it: by time if the times can be trusted, or else by counting."""
+        assert self._container
+        codec = self._stream.codec_context.name
+        # These may have more packets than frames: one for each field, or for pictures that are never shown.
+        countless = codec == "vp8" or (codec == "h264" and self.description.field_order != "progressive")
+        if self._times is None and self._first_time is not None and not countless:
+            self._times = FrameTimes(self._open(), self._stream.index, self._first_time)
+        if self._times and number > 0 and (wanted := self._times.time(number)) is not None:
+            # Some demuxers land after the time asked for, or on a frame that needs an earlier one.
+            for earlier in (0, 16, 64, 256, 1024):
+                if earlier < number and self._lands_before(self._times.time(number - earlier) or 0, wanted):
+                    return
+        elif number >= self._next:
+            return
+        self._restart()
+
+    def _lands_before(self, start: int, wanted: int) -> bool:
+        assert self._container and self._times
+        try:
+            self._container.seek(start, stream=self._stream)
+        except av.FFmpegError:
+            return False
+        self._pictures = self._decoded()
+        key = next((p for p in self._pictures if isinstance(p, av.Packet) or p.key_frame), None)
+        if key is None or key.pts is None or key.pts > wanted:
+            return False
+        self._held, self._next = key, self._times.number(key.pts)
+        return self._times.time(self._next) == key.pts
+
+    def _close_containers(self) -> None:
+        for part in (self._times, self._container):
+            if part:
+                part.close()
+
+    def close(self) -> None:
+        self._close_containers()
+        if isinstance(self._origin, ByteStream):
+            self._origin.close()
+
+
+def _stated_end(container: av.container.InputContainer, stream: av.VideoStream) -> Fraction | None:
+    """In seconds."""
+    if stream.duration and stream.time_base:
+        return ((stream.start_time or 0) + stream.duration) * stream.time_base
+    if match := re.fullmatch(r"(\d{1,9}):(\d\d):(\d\d(?:\.\d{1,9})?)", stream.metadata.get("DURATION", "")):
+        return (int(match[1]) * 60 + int(match[2])) * 60 + Fraction(match[3])
+    return Fraction(container.duration, av.time_base) if container.duration and len(container.streams) == 1 else None

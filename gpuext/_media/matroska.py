@@ -1,0 +1,59 @@
+"""Puts into a finished MKV's header the two things that PyAV has no way to tell the muxer.
+
+Each takes the bytes of a placeholder, so nothing else in the file moves.
+"""
+
+from fractions import Fraction
+from pathlib import Path
+
+from gpuext._descriptions.errors import Error
+
+MUXER_OPTIONS = {"write_crc32": "0", "allow_raw_vfw": "1", "strict": "unofficial"}
+V210_PLACEHOLDER = "v~10"
+"""A FourCC. The muxer drops one that it knows to be another codec's."""
+ASPECT_PLACEHOLDER = "aspect-room"
+"""A track title, as long as DisplayWidth and DisplayHeight together (RFC 9559)."""
+
+_HEAD_BYTES = 4096
+_TITLE = b"\x53\x6e\x8b" + ASPECT_PLACEHOLDER.encode()
+_VIDEO, _DISPLAY_WIDTH, _DISPLAY_HEIGHT = b"\xe0", b"\x54\xb0\x84", b"\x54\xba\x84"
+_UNKNOWN_UNIT, _ASPECT_UNIT = b"\x54\xb2\x81\x04", b"\x54\xb2\x81\x03"
+
+
+def _end_of_number(data: bytes, start: int) -> int:
+    """An EBML number is as many bytes long as it has leading zero bits, and one."""
+    return start + 9 - data[start].bit_length()
+
+
+def _body(data: bytes, element: int) -> slice:
+    size = _end_of_number(data, element)
+    start = _end_of_number(data, size)
+    return slice(start, start + int.from_bytes(data[size:start], "big") - (1 << 7 * (start - size)))
+
+
+def _with_display_aspect(head: bytes, aspect: Fraction) -> bytes:
+    title = video = head.index(_TITLE)
+    while head[video : video + 1] != _VIDEO:
+        video = _body(head, video).stop
+    old = _body(head, video)
+    body: bytes = head[old].replace(_UNKNOWN_UNIT, _ASPECT_UNIT)
+    body += _DISPLAY_WIDTH + aspect.numerator.to_bytes(4, "big")
+    body += _DISPLAY_HEIGHT + aspect.denominator.to_bytes(4, "big")
+    digits = old.start - video - 1
+    size: bytes = (len(body) | 1 << 7 * digits).to_bytes(digits, "big")
+    return head[:title] + head[title + len(_TITLE) : video] + _VIDEO + size + body + head[old.stop :]
+
+
+def finish_header(path: Path, v210: bool, display_aspect: Fraction | None) -> None:
+    with path.open("r+b") as file:
+        head = file.read(_HEAD_BYTES)
+        try:
+            if display_aspect:
+                head = _with_display_aspect(head, display_aspect.limit_denominator(1 << 16))
+            if v210:
+                place = head.index(V210_PLACEHOLDER.encode(), head.index(b"V_MS/VFW/FOURCC"))
+                head = head[:place] + b"v210" + head[place + 4 :]
+        except (ValueError, IndexError, OverflowError):
+            raise Error("the MKV's header cannot be given its pixel aspect or codec; write MOV instead") from None
+        file.seek(0)
+        file.write(head)
