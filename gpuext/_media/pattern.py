@@ -37,7 +37,7 @@ _RING_STEP = 4  # phases a frame
 def _hues(turns: ArrayLike) -> Pixels:
     """Fully saturated colours, from red at 0 round to red at 1."""
     sixths = (np.asarray(turns)[..., None] * 6 + (0, 4, 2)) % 6
-    return np.rint(255 * np.clip(abs(sixths - 3) - 1, 0, 1)).astype(np.uint8)
+    return np.asarray(np.rint(255 * np.clip(abs(sixths - 3) - 1, 0, 1)), np.uint8)
 
 
 class _Canvas:
@@ -57,7 +57,7 @@ class _Canvas:
             image = Image.fromarray(part)
             at = (image.width * "lmr".index(anchor) / 2, image.height / 2)
             ImageDraw.Draw(image).text(at, text, colour, ImageFont.load_default(size), f"{anchor}m")
-            part[:] = image
+            part[:] = np.asarray(image)
 
     def ramp(self, box: Box) -> tuple[Pixels, NDArray[np.float64]]:
         """The box's pixels, and how far across it each column is, from 0 to below 1."""
@@ -116,7 +116,7 @@ class _Rings:
         part = canvas.part(self._box)
         if part.size:
             rings = np.roll(self._colours, _RING_STEP * number, axis=0).take(self._phases, axis=0)
-            part[:] = Image.composite(Image.fromarray(rings), Image.fromarray(part), self._cover)
+            part[:] = np.asarray(Image.composite(Image.fromarray(rings), Image.fromarray(part), self._cover))
 
 
 def _draw_progress(canvas: _Canvas, number: int) -> None:

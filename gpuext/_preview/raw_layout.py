@@ -1,0 +1,40 @@
+"""Opens a raw file again under another format, size or stride, for a user who has to guess them."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from gpuext._descriptions.errors import InputError
+from gpuext._descriptions.video_formats import check_frame_size, video_format
+from gpuext._media.opening import open_source
+from gpuext._media.source import Description, Source, SourceOptions
+
+
+class RawLayout:
+    def __init__(self, name: str, options: SourceOptions, description: Description) -> None:
+        self._name = name
+        self._wanted = dataclasses.replace(options, format=description.format.name, size=description.size)
+
+    @staticmethod
+    def can_change(name: str, source: Source) -> bool:
+        return source.description.kind == "raw" and source.seekable and name != "-"
+
+    def reopen(
+        self, format: str | None = None, width: int | None = None, height: int | None = None, stride: int | None = None
+    ) -> Source:
+        """A new format or width brings its own stride. Raises InputError, and changes nothing, if it cannot be."""
+        assert self._wanted.size is not None
+        size = (self._wanted.size[0] if width is None else width, self._wanted.size[1] if height is None else height)
+        changes: dict[str, Any] = {"format": format or self._wanted.format, "size": check_frame_size(size)}
+        if height is None:
+            changes["stride"] = None if stride is None else (stride,)
+        wanted = dataclasses.replace(self._wanted, **changes)
+
+        # A file of one frame is too short for most wrong guesses, so show as many rows as it has.
+        row_bytes = video_format(wanted.format).frame_bytes((size[0], 1), wanted.stride)
+        rows = (Path(self._name).stat().st_size - (wanted.offset or 0)) // row_bytes
+        if rows < 1:
+            raise InputError(f"{self._name} is shorter than one row of {row_bytes} bytes")
+        source = open_source(self._name, dataclasses.replace(wanted, size=(size[0], min(size[1], rows))))
+        self._wanted = wanted
+        return source

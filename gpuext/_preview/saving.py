@@ -1,0 +1,33 @@
+"""Saves a frame as a PNG, under a name that replaces nothing."""
+
+import itertools
+from pathlib import Path
+
+from gpuext._api.context import Context
+from gpuext._media.output_file import written_aside
+from gpuext._media.source import Description, Frame
+from gpuext._media.stills import png_bytes
+from gpuext._preview.decoding import Decoding, decode_rows
+
+
+def frame_png(description: Description, frame: Frame, decoding: Decoding, ctx: Context) -> bytes:
+    channels = "rgba" if description.format.has_alpha else "rgb"
+    return png_bytes(decode_rows(description, frame, slice(None), ctx, decoding, channels=channels), description.aspect)
+
+
+def write_png(path: Path, png: bytes, overwrite: bool) -> Path:
+    with written_aside(path, overwrite) as aside:
+        aside.write_bytes(png)
+    return path
+
+
+def write_new_png(stem: str, png: bytes) -> Path:
+    """To STEM.png, or STEM-2.png and so on: the first that is free, or already holds these very bytes."""
+    path = Path(f"{stem}.png")
+    for number in itertools.count(2):
+        if not (path.exists() or path.is_symlink()):
+            break
+        if path.is_file() and path.stat().st_size == len(png) and path.read_bytes() == png:
+            return path
+        path = Path(f"{stem}-{number}.png")
+    return write_png(path, png, overwrite=False)
