@@ -1,0 +1,1 @@
+"""`gpuext conform`: named cases, and their results on a driver."""
