@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 import moderngl
@@ -56,7 +57,8 @@ def _open_headless(device: int | None) -> moderngl.Context:
 
 def _put_back(previous: Binding | None, ours: Binding | None) -> None:
     if previous is not None and previous.context not in _private_contexts:
-        switch(ours, previous)
+        with suppress(ContextError):  # it was destroyed while current, and is gone now that it is not
+            switch(ours, previous)
 
 
 class Session:
