@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import moderngl
 import numpy as np
 import pytest
 
@@ -86,3 +87,17 @@ def command(tmp_path, environment):
         return result
 
     return run
+
+
+@pytest.fixture
+def no_gl(tmp_path):
+    """Variables under which a child process finds no GL driver."""
+    return {"__EGL_VENDOR_LIBRARY_FILENAMES": str(tmp_path / "no-such-vendor.json")}
+
+
+@pytest.fixture
+def own_gl():
+    """A moderngl context as a user would make one, current."""
+    context = moderngl.create_context(330, standalone=True, backend="egl", libgl="libGL.so.1", libegl="libEGL.so.1")
+    yield context
+    context.release()
