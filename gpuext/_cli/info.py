@@ -84,7 +84,8 @@ def _file(name: str, video: Description) -> _Rows:
         yield fact("stride", f"{','.join(map(str, video.stride))} bytes")
         yield "frame", f"{sum(video.stride) * height} bytes"
     count = video.frame_count
-    yield "frames", "unknown" if count is None else f"{count}, {float(count / video.rate):.2f} s"
+    about = "about " if "frame_count" in video.origins else ""
+    yield "frames", "unknown" if count is None else f"{about}{count}, {float(count / video.rate):.2f} s"
     yield fact("rate", _rate(video.rate))
     yield fact("aspect", f"{video.aspect.numerator}:{video.aspect.denominator} pixels")
     yield fact("field order", video.field_order)

@@ -88,7 +88,7 @@ def _planar(bits: int, alpha: bool, aliases: str = "") -> VideoFormat:
 
 # fmt: off
 VIDEO_FORMATS = {format.name: format for format in (
-    _row("uyvy", UINT8, "UYVY", "Cb Y Cr Y", "2vuy hdyc uynv y422", "uyvy422"),
+    _row("uyvy", UINT8, "UYVY", "Cb Y Cr Y", "2vuy hdyc uynv uyny", "uyvy422"),
     _row("yuyv", UINT8, "YUYV", "Y Cb Y Cr", "yuy2 yuvs yunv", "yuyv422"),
     _row("yvyu", UINT8, "YVYU", "Y Cr Y Cb", "", "yvyu422"),
     _row("vyuy", UINT8, "VYUY", "Cr Y Cb Y"),

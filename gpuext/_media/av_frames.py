@@ -23,6 +23,12 @@ def _rows(plane: Any) -> Bytes:
     return rows if plane.line_size > 0 else rows[::-1]
 
 
+def has_clear_palette(frame: av.VideoFrame) -> bool:
+    """Whether it has a palette with a colour that is not opaque."""
+    palette: Any = frame.planes[-1]
+    return frame.format.has_palette and bool(np.frombuffer(palette, np.uint32).min() >> 24 < 255)
+
+
 def av_frame(pixel_format: str, size: tuple[int, int], planes: Sequence[Bytes]) -> av.VideoFrame:
     frame = av.VideoFrame(*size, pixel_format)
     for plane, rows in zip(frame.planes, planes, strict=True):
@@ -41,11 +47,13 @@ class Importer:
     Grey is either luma, which keeps its codes, or a picture from black to white, which is taken as RGB.
     """
 
-    def __init__(self, pixel_format: str, size: tuple[int, int], grey_is_luma: bool) -> None:
+    def __init__(
+        self, pixel_format: str, size: tuple[int, int], grey_is_luma: bool, clear_palette: bool = False
+    ) -> None:
         stored = av.VideoFormat(pixel_format, 4, 4)
         self._pixel_format, self._size, self._width = pixel_format, size, size[0] + size[0] % 2
         self._reformatter = VideoReformatter()
-        alpha = stored.has_palette or bool(re.match("yuva|gbrap|ya|ayuv|vuya$|uyva|rgba|bgra|argb|abgr", pixel_format))
+        alpha = clear_palette or bool(re.match("yuva|gbrap|ya|ayuv|vuya$|uyva|rgba|bgra|argb|abgr", pixel_format))
         depth = max(component.bits for component in stored.components)
         grey = len(stored.components) < 3 and not stored.has_palette
         self._format = FORMAT_NAMES.get(pixel_format) or planar_format(depth, alpha)

@@ -1,5 +1,7 @@
 """Containers, stills and numbered stills, read through PyAV."""
 
+from __future__ import annotations
+
 import contextlib
 import re
 import warnings
@@ -14,7 +16,7 @@ import numpy as np
 
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.video_formats import VIDEO_FORMATS
-from gpuext._media.av_frames import Importer
+from gpuext._media.av_frames import Importer, has_clear_palette
 from gpuext._media.av_tags import captured_log, read_tags
 from gpuext._media.byte_stream import ByteStream
 from gpuext._media.frame_times import FrameTimes
@@ -26,6 +28,7 @@ _Packet: TypeAlias = "av.Packet[av.VideoStream]"
 _Picture: TypeAlias = "av.VideoFrame | _Packet"  # v210 stays in its packet, for the shaders to unpack
 
 _NEAR = 8  # frames ahead that are sooner decoded than sought
+_COUNTED_BYTES = 64 << 20  # the frames of a file up to this long are counted, which takes a moment
 _STATE_THEIR_LENGTH = ("mov", "matroska", "avi", "mxf")
 
 
@@ -91,7 +94,8 @@ class ContainerSource(Source):
             raise UnreadableError(f"{self.name} holds no video that FFmpeg can decode")
         self._stream = max(streams, key=lambda s: (not s.disposition & s.disposition.attached_pic, s.width * s.height))
         check_picture_size(self.name, (self._stream.width, self._stream.height))
-        self._stream.thread_type = "AUTO" if self.seekable else "SLICE"  # frame threads delay a live picture
+        # Frame threads hold frames back: a live pipe's newest, or v210 packets that are to bypass the decoder.
+        self._stream.thread_type = "AUTO" if self.seekable and self._stream.codec_context.name != "v210" else "SLICE"
         self._next, self._pictures = 0, self._decoded()
         self._held: _Picture | None = None
 
@@ -127,23 +131,36 @@ class ContainerSource(Source):
         if still or stream.frames == 1:
             tags["rate"] = None  # FFmpeg makes one up
 
-        count = stream.frames or None
-        if (end := _stated_end(container, stream)) is not None:
-            self._stated_end = end if kind in _STATE_THEIR_LENGTH else None
-            count = count or round((end - Fraction(first.time or 0)) * (stream.guessed_rate or 0)) or None
-        if still and isinstance(self._origin, ByteStream):
-            count = count or 1
+        end = _stated_end(container, stream)
+        self._stated_end = end if kind in _STATE_THEIR_LENGTH else None
+        codec = stream.codec_context.codec.canonical_name
+        # These may have more packets than frames: one for each field, or for pictures that are never shown.
+        self._timed = first.pts is not None and codec != "vp8" and not (codec == "h264" and first.interlaced_frame)
+        count = self._count(still) if self.seekable else None
+        estimate = self.seekable and end and round((end - Fraction(first.time or 0)) * (stream.guessed_rate or 0))
 
-        self._importer = Importer(first.format.name, size, grey_is_luma=tags["range"] == "limited")
+        self._importer = Importer(first.format.name, size, tags["range"] == "limited", has_clear_palette(first))
         self.description = self._importer.describe(
-            f"{kind}, {stream.codec_context.codec.canonical_name}", options, tags, notes,
-            frame_count=count if self.seekable else None,
+            f"{kind}, {codec}", options, tags, notes,
+            frame_count=count or (estimate if estimate and estimate > 0 else None),
+            origins={} if count else {"frame_count": "assumed"},
             light=(first.color_primaries, first.color_trc),
             audio_tracks=len(container.streams.audio),
         )  # fmt: skip
         if stream.codec_context.name == "v210" and self._v210_stride(self._last_packet):
             self._keeps_packets, self._held = True, self._last_packet
             self.description = replace(self.description, format=VIDEO_FORMATS["v210"])
+
+    def _count(self, still: bool) -> int | None:
+        if isinstance(self._origin, NumberedFiles):
+            return self._stream.duration
+        times = self._frame_times() if not still and (self._origin.size or 0) <= _COUNTED_BYTES else None
+        return (times.count() if times else None) or self._stream.frames or (1 if still else None)
+
+    def _frame_times(self) -> FrameTimes | None:
+        if self._times is None and self._timed:
+            self._times = FrameTimes(self._open(), self._stream.index, self._first_time or 0)
+        return self._times
 
     def _v210_stride(self, packet: _Packet) -> tuple[int, ...] | None:
         v210, size = VIDEO_FORMATS["v210"], self.description.padded_size
@@ -226,15 +243,11 @@ class ContainerSource(Source):
     def _jump_towards(self, number: int) -> None:
         """To the frame or one before it: by time if the times can be trusted, or else by counting."""
         assert self._container
-        codec = self._stream.codec_context.name
-        # These may have more packets than frames: one for each field, or for pictures that are never shown.
-        countless = codec == "vp8" or (codec == "h264" and self.description.field_order != "progressive")
-        if self._times is None and self._first_time is not None and not countless:
-            self._times = FrameTimes(self._open(), self._stream.index, self._first_time)
-        if self._times and number > 0 and (wanted := self._times.time(number)) is not None:
+        times = self._frame_times() if number > 0 else None
+        if times and (wanted := times.time(number)) is not None:
             # Some demuxers land after the time asked for, or on a frame that needs an earlier one.
             for earlier in (0, 16, 64, 256, 1024):
-                if earlier < number and self._lands_before(self._times.time(number - earlier) or 0, wanted):
+                if earlier < number and self._lands_before(times.time(number - earlier) or 0, wanted):
                     return
         elif number >= self._next:
             return

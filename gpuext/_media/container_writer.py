@@ -25,8 +25,8 @@ _ENCODERS = {
     "prores": ("prores_ks", {"profile": "hq", "vendor": "apl0"}),
 }
 # PyAV refuses these pairs, which the ffmpeg command writes and reads. So the stream is declared as a codec that
-# the muxer stores without looking into it, under the real codec's FourCC.
-_STAND_INS = {("mkv", "v210"): ("rawvideo", matroska.V210_PLACEHOLDER), ("mov", "ffv1"): ("mjpeg", "FFV1")}
+# the muxer stores without looking into it, under the real codec's FourCC (which an MKV gets afterwards).
+_STAND_INS = {("mkv", "v210"): ("rawvideo", "\0\0\0\0"), ("mov", "ffv1"): ("mjpeg", "FFV1")}
 # For the stream, as Apple asks of uncompressed video and the ffmpeg command writes; and for each frame.
 _FIELD_ORDERS = {"progressive": ("progressive", "prog"), "top first": ("tb", "tff"), "bottom first": ("bt", "bff")}
 
@@ -127,5 +127,4 @@ def write_container(path: Path | None, to: Destination, frames: Iterable[Sequenc
         with contextlib.suppress(av.FFmpegError):
             container.close()
     if amended and file:
-        display_aspect = video.aspect * video.size[0] / video.size[1] if video.aspect != 1 else None
-        matroska.finish_header(file, to.codec == "v210", display_aspect)
+        matroska.finish_header(file, video)

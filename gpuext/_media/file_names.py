@@ -51,7 +51,7 @@ def frame_rate(text: str) -> Fraction | None:
         return None
     rate = Fraction(text.replace(":", "/"))
     ntsc = Fraction(round(rate) * 1000, 1001)
-    if "." in text and rate.denominator > 1 and abs(rate - ntsc) < Fraction(1, 200):
+    if ntsc and "." in text and rate.denominator > 1 and abs(rate - ntsc) < Fraction(1, 200):
         return ntsc
     return rate if rate and max(rate.numerator, rate.denominator) < 2**31 else None
 

@@ -1,6 +1,7 @@
 """The timestamp of each frame of a container, since FFmpeg seeks by time and frames need not be evenly spaced."""
 
 import bisect
+import sys
 from collections.abc import Iterator
 
 import av
@@ -35,6 +36,10 @@ class FrameTimes:
             pass
         usable = self._trusted and self._times[:1] == [self._first]
         return self._times[min(number, len(self._times) - 1)] if usable else None
+
+    def count(self) -> int | None:
+        """Reads the whole file."""
+        return None if self.time(sys.maxsize) is None else len(self._times)
 
     def _add(self, time: int | None) -> None:
         place = bisect.bisect(self._times, time or 0)

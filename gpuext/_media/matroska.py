@@ -3,14 +3,14 @@
 Each takes the bytes of a placeholder, so nothing else in the file moves.
 """
 
+import struct
 from fractions import Fraction
 from pathlib import Path
 
 from gpuext._descriptions.errors import Error
+from gpuext._media.source import Description
 
-MUXER_OPTIONS = {"write_crc32": "0", "allow_raw_vfw": "1", "strict": "unofficial"}
-V210_PLACEHOLDER = "v~10"
-"""A FourCC. The muxer drops one that it knows to be another codec's."""
+MUXER_OPTIONS = {"write_crc32": "0", "allow_raw_vfw": "1"}
 ASPECT_PLACEHOLDER = "aspect-room"
 """A track title, as long as DisplayWidth and DisplayHeight together (RFC 9559)."""
 
@@ -44,15 +44,22 @@ def _with_display_aspect(head: bytes, aspect: Fraction) -> bytes:
     return head[:title] + head[title + len(_TITLE) : video] + _VIDEO + size + body + head[old.stop :]
 
 
-def finish_header(path: Path, v210: bool, display_aspect: Fraction | None) -> None:
+def _with_v210(head: bytes, video: Description) -> bytes:
+    """In place of the untagged raw video that the track's BITMAPINFOHEADER declares."""
+    start = head.index(struct.pack("<II", 40, video.size[0]), head.index(b"V_MS/VFW/FOURCC"))
+    fields = struct.pack("<IIIHH4sI", 40, *video.size, 1, 20, b"v210", video.format.frame_bytes(video.size))
+    return head[:start] + fields + head[start + len(fields) :]
+
+
+def finish_header(path: Path, video: Description) -> None:
+    display_aspect = video.aspect * video.size[0] / video.size[1]
     with path.open("r+b") as file:
         head = file.read(_HEAD_BYTES)
         try:
-            if display_aspect:
+            if video.aspect != 1:
                 head = _with_display_aspect(head, display_aspect.limit_denominator(1 << 16))
-            if v210:
-                place = head.index(V210_PLACEHOLDER.encode(), head.index(b"V_MS/VFW/FOURCC"))
-                head = head[:place] + b"v210" + head[place + 4 :]
+            if video.format.name == "v210":
+                head = _with_v210(head, video)
         except (ValueError, IndexError, OverflowError):
             raise Error("the MKV's header cannot be given its pixel aspect or codec; write MOV instead") from None
         file.seek(0)

@@ -16,7 +16,10 @@ _COMMON_SIZES = sorted({*NAMED_SIZES.values(), *SIZES_BY_LINES.values(), *_OTHER
 
 
 def checked_strides(name: str, format: VideoFormat, width: int, stride: Stride) -> tuple[int, ...]:
-    strides = format.strides(width, stride)
+    try:
+        strides = format.strides(width, stride)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
     if max(strides) > MAX_STRIDE:
         raise InputError(f"{name}: stride {max(strides)} is past the limit of {MAX_STRIDE} bytes")
     return strides

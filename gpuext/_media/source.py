@@ -54,7 +54,7 @@ class Description:
     stride: tuple[int, ...] | None = None
     """Bytes from row to row in each plane of a raw file."""
     frame_count: int | None = None
-    """None for a pipe. A container's is a claim or an estimate: the end is where `read` says."""
+    """None for a pipe. A container's may be an estimate (its origin is "assumed"): the end is where `read` says."""
     light: tuple[int, int] | None = None
     """Tagged colour primaries and transfer characteristics (ITU-T H.273), which are only passed on."""
     notes: tuple[str, ...] = ()

@@ -15,6 +15,7 @@ MAGIC = b"YUV4MPEG2"
 PLAIN_FRAME_LINE = b"FRAME\n"
 
 _MAX_LINE = 65536
+_ALWAYS_SCANNED = 500  # frames
 _FIELD_ORDERS = {"p": "progressive", "t": "top first", "b": "bottom first", "m": None, "?": None}
 _CHROMA_STEPS = {"411": (4, 1), "420": (2, 2), "422": (2, 1), "444": (1, 1)}
 # 422 is co-sited by definition, and plain 420 is JPEG's.
@@ -111,9 +112,8 @@ class Y4mSource(Source):
         stream, step = self._stream, len(PLAIN_FRAME_LINE) + self._frame_bytes
         even = range(stream.position, length + 1, step)
         starts: range | list[int] = even
-        # If the lines have no parameters, a few looks will do in place of one for each frame.
-        looks = [*even[:-1][:: len(even) // 16 + 1], *even[-2:-1]]
-        if not looks or not all(self._has_plain_line(start) for start in looks):
+        # A parameter on any line moves the last one, so in a long file one look does for all.
+        if len(even) <= _ALWAYS_SCANNED or not self._has_plain_line(even[-2]):
             starts = [even[0]]
             stream.seek(even[0])
             while _is_frame_line(stream.read_line(_MAX_LINE)) and stream.position + self._frame_bytes <= length:

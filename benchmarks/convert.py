@@ -1,0 +1,116 @@
+"""`gpuext convert` beside the ffmpeg command: whole processes, file to file, on 300 frames of 1080p."""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.harness import print_table
+
+_FRAMES, _RUNS = 300, 3
+_OURS = (sys.executable, "-m", "gpuext", "convert", "--quiet", "--overwrite")
+_THEIRS = ("ffmpeg", "-v", "error", "-nostdin", "-y")
+_ACCURATE = "-sws_flags bilinear+accurate_rnd+full_chroma_int+full_chroma_inp -vf scale=in_color_matrix=bt709"
+
+# How ffmpeg is told what each input is.
+_INPUTS = {
+    "1080p.uyvy": "-f rawvideo -pix_fmt uyvy422 -s 1920x1080",
+    "1080p.v210": "-f v210 -s 1920x1080",
+    "1080p.y4m": "",
+    "1080p.mov": "",
+}
+
+
+class _Job(NamedTuple):
+    title: str
+    source: str
+    output: str
+    theirs: str
+    """ffmpeg's options for the same output."""
+    frames: int = _FRAMES
+
+
+_JOBS = (
+    _Job("uyvy to Y4M", "1080p.uyvy", "out.y4m", "-pix_fmt yuv422p"),
+    _Job("uyvy to v210", "1080p.uyvy", "out.v210", "-c:v v210 -f rawvideo"),
+    _Job("Y4M to uyvy", "1080p.y4m", "out.uyvy", "-pix_fmt uyvy422 -f rawvideo"),
+    _Job("v210 to 10-bit Y4M", "1080p.v210", "out.y4m", "-strict -1"),
+    _Job("v210 to p210", "1080p.v210", "out.p210", "-pix_fmt p210le -f rawvideo"),
+    _Job("v210 to MOV", "1080p.v210", "out.mov", "-c:v copy"),
+    _Job("v210 MOV to uyvy", "1080p.mov", "out.uyvy", "-pix_fmt uyvy422 -f rawvideo"),
+    _Job("uyvy to FFV1", "1080p.uyvy", "out.mkv", "-pix_fmt yuv422p -c:v ffv1 -level 3 -g 1"),
+    _Job("uyvy to PNG", "1080p.uyvy", "%03d.png", f"{_ACCURATE} -compression_level 1 -start_number 0", 30),
+    _Job("v210 to 16-bit TIFF", "1080p.v210", "%03d.tiff", f"{_ACCURATE} -pix_fmt rgb48le -compression_algo raw", 30),
+)
+
+
+def _seconds(command: Sequence[str], folder: Path) -> float:
+    """Into an empty folder, so that neither pays for removing the other's output."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    start = time.perf_counter()
+    subprocess.run(command, cwd=folder, check=True)
+    return time.perf_counter() - start
+
+
+def _first_frame(folder: Path) -> "np.typing.NDArray[np.int32]":
+    """The output's first samples, as ffmpeg reads them."""
+    path = min(folder.iterdir())
+    described = {".uyvy": _INPUTS["1080p.uyvy"], ".v210": _INPUTS["1080p.v210"]}
+    described[".p210"] = "-f rawvideo -pix_fmt p210le -s 1920x1080"
+    command = [
+        *_THEIRS,
+        *described.get(path.suffix, "").split(),
+        "-i",
+        str(path),
+        "-frames",
+        "1",
+        "-f",
+        "rawvideo",
+        "-",
+    ]
+    data = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    deep = len(data) in (1920 * 1080 * 4, 1920 * 1080 * 6)
+    return np.frombuffer(data, "<u2" if deep else "u1").astype(np.int32)
+
+
+def _row(job: _Job, folder: Path) -> tuple[object, ...]:
+    source, frames = str(folder / job.source), str(job.frames)
+    commands = (
+        [*_OURS, source, job.output, "--frames", frames],
+        [*_THEIRS, *_INPUTS[job.source].split(), "-i", source, "-frames", frames, *job.theirs.split(), job.output],
+    )
+    times: tuple[list[float], ...] = [], []
+    results = []
+    for run in range(_RUNS):
+        for command, taken in zip(commands, times, strict=True):
+            taken.append(_seconds(command, folder / "out"))
+            if run == 0:
+                results.append(_first_frame(folder / "out"))
+    ours, theirs = map(statistics.median, times)
+    difference = np.abs(results[0] - results[1])
+    codes = f"{difference.mean():.2f} mean, {difference.max()} most" if difference.any() else "none"
+    return job.title, job.frames, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.2f}", codes
+
+
+def run() -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for source in _INPUTS:  # one at a time: each takes over a gigabyte
+            layout = "uyvy" if source.endswith(("uyvy", "y4m")) else "v210"
+            pattern = [*_OURS, "pattern", "-", "--size", "1920x1080", "--to", layout, "--frames", "10"]
+            ten_frames = subprocess.run(pattern, check=True, stdout=subprocess.PIPE).stdout
+            making = [*_OURS, "-", source, "--size", "1920x1080", "--format", layout]
+            subprocess.run(making, cwd=folder, input=ten_frames * (_FRAMES // 10), check=True)
+            rows += [_row(job, folder) for job in _JOBS if job.source == source]
+            (folder / source).unlink()
+    header = ("", "frames", "gpuext s", "ffmpeg s", "ffmpeg ÷ gpuext", "difference in codes")
+    print_table("convert beside the ffmpeg command, 1080p, whole process", header, rows)
