@@ -12,11 +12,13 @@ _HOMES = {
     "Framebuffer": "framebuffer",
     "Texture": "texture",
     "VideoFrame": "video_frame",
+    **dict.fromkeys(("resize", "warp", "remap", "PreparedSource"), "arrays.functions"),
     **dict.fromkeys(("glsl", "program"), "shader_source"),
     **dict.fromkeys(("decode", "encode", "repack", "decode_stream", "encode_stream", "repack_stream"), "video"),
 }
 
 if TYPE_CHECKING:
+    from gpuext._api.arrays.functions import PreparedSource, remap, resize, warp
     from gpuext._api.context import Context
     from gpuext._api.framebuffer import Framebuffer
     from gpuext._api.shader_source import glsl, program
@@ -42,6 +44,7 @@ __all__ = [
     "Framebuffer",
     "GLError",
     "InputError",
+    "PreparedSource",
     "ShaderError",
     "Texture",
     "VideoFrame",
@@ -52,6 +55,9 @@ __all__ = [
     "gl",
     "glsl",
     "program",
+    "remap",
     "repack",
     "repack_stream",
+    "resize",
+    "warp",
 ]

@@ -1,13 +1,14 @@
 """What the public API asks of a back end. Arguments arrive validated, and no rectangle is empty."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._descriptions.gl_formats import Size
 from gpuext._descriptions.layout import Bytes, Layout
+from gpuext._descriptions.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
 from gpuext._descriptions.sampler import Level, Sampler
 from gpuext._descriptions.transfer import Span, Transfer
 
@@ -71,10 +72,19 @@ class Frame(Protocol):
     def release(self) -> None: ...
 
 
+class Pyramid(Protocol):
+    """The mip levels of one tile of an array."""
+
+    def release(self, reuse: bool) -> None:
+        """With `reuse`, the back end may keep the memory for the next one."""
+
+
 class Backend(Protocol):
     name: str
     max_size: int
     max_3d_size: int
+    float_type: np.dtype[Any]
+    """What arrays are resampled in."""
     driver: dict[str, str]
     """Vendor, renderer and version; empty without GL."""
 
@@ -86,6 +96,22 @@ class Backend(Protocol):
     def storage(self, dimensions: int) -> Storage: ...
 
     def frame(self, layout: Layout, size: tuple[int, int]) -> Frame: ...
+
+    def resize(self, channels: Channels, fill: Fill, phase: bool, blocks: Iterable[Block], out: Array) -> None:
+        """One tile, whose rows are packed and evenly spaced. The phase filter has one block."""
+
+    def pyramid(self, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> Pyramid: ...
+
+    def warp(
+        self,
+        channels: Channels,
+        fill: Fill,
+        lookup: Lookup,
+        mapping: Mapping,
+        tiles: Iterable[tuple[Pyramid, bool]],
+        out: Array,
+    ) -> None:
+        """One tile, as for `resize`. Each tile of the source comes with whether it is the last."""
 
     def share(self) -> "moderngl.Context | None": ...
 

@@ -1,9 +1,14 @@
 """The `cpu` back end."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
+
+from gpuext._backends.cpu.resize import resize_tile
 from gpuext._backends.cpu.storage import CpuFrame, CpuStorage
 from gpuext._backends.cpu.transfer import transfer_rows
+from gpuext._backends.cpu.warp import CpuPyramid, warp_tile
 from gpuext._descriptions.layout import Bytes, Layout
 from gpuext._descriptions.transfer import Span, Transfer
 
@@ -21,6 +26,11 @@ class CpuBackend:
     name = "cpu"
     max_size = 16384
     max_3d_size = 2048
+    float_type: np.dtype[Any] = np.dtype(np.float64)
+
+    resize = staticmethod(resize_tile)
+    pyramid = staticmethod(CpuPyramid)
+    warp = staticmethod(warp_tile)
 
     def __init__(self) -> None:
         self.driver: dict[str, str] = {}

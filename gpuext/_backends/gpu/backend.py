@@ -1,22 +1,31 @@
 """The `fragment` and `compute` back ends, which differ only in how `Device` runs a pass."""
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import moderngl
+import numpy as np
 
 from gpuext._backends.gpu.device import Device
+from gpuext._backends.gpu.pyramid import GpuPyramid
+from gpuext._backends.gpu.resize import resize_tile
 from gpuext._backends.gpu.session import Session
 from gpuext._backends.gpu.storage import GpuFrame, GpuStorage
 from gpuext._backends.gpu.transfer import PendingReads, start_transfer
+from gpuext._backends.gpu.warp import warp_tile
+from gpuext._backends.protocol import Pyramid
 from gpuext._descriptions.errors import ContextError, UnsupportedError
 from gpuext._descriptions.layout import Bytes, Layout
+from gpuext._descriptions.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
 from gpuext._descriptions.transfer import Span, Transfer
 
 _NEEDED_VERSIONS = {"fragment": 330, "compute": 430}
 
 
 class GpuBackend:
+    float_type: np.dtype[Any] = np.dtype(np.float32)
+
     def __init__(self, name: str, adopt: moderngl.Context | None, device: int | None) -> None:
         self.name = name
         self._session = session = Session(adopt, device)
@@ -44,6 +53,23 @@ class GpuBackend:
 
     def frame(self, layout: Layout, size: tuple[int, int]) -> GpuFrame:
         return GpuFrame(self.device, layout, size)
+
+    def resize(self, channels: Channels, fill: Fill, phase: bool, blocks: Iterable[Block], out: Array) -> None:
+        resize_tile(self.device, channels, fill, phase, blocks, out)
+
+    def pyramid(self, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> GpuPyramid:
+        return GpuPyramid(self.device, channels, samples, windows)
+
+    def warp(
+        self,
+        channels: Channels,
+        fill: Fill,
+        lookup: Lookup,
+        mapping: Mapping,
+        tiles: Iterable[tuple[Pyramid, bool]],
+        out: Array,
+    ) -> None:
+        warp_tile(self.device, channels, fill, lookup, mapping, tiles, out)
 
     def share(self) -> moderngl.Context:
         return self._session.share()

@@ -1,0 +1,111 @@
+"""Where output pixels come from, and the bilinear lookups that each filter makes there."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuext._backends.cpu.sampling import Doubles, Integers, footprint
+from gpuext._descriptions.resampling import SHRINK_SLACK, TAPS_ACROSS, Homography, Lookup, Mapping
+from gpuext._descriptions.sampler import MAX_DERIVATIVE
+
+_FAR = 2.0**24
+
+
+class Spots(NamedTuple):
+    """`[pixel, 2]`, in samples of the source, whose centres are whole numbers."""
+
+    exist: NDArray[np.bool_]
+    at: Doubles
+    ddx: Doubles
+    ddy: Doubles
+
+
+class Lookups(NamedTuple):
+    """One lookup for each of some pixels."""
+
+    pixels: Integers
+    level: Integers
+    at: Doubles
+    share: Doubles
+
+
+def _derivative(before: Doubles, here: Doubles, after: Doubles, step: tuple[int, int]) -> Doubles:
+    """The central difference, unless one side is missing or far longer: that is a seam in the map."""
+    behind, ahead = here - before, after - here
+    back, forth = (
+        np.nan_to_num(np.linalg.norm(d, axis=-1, keepdims=True), nan=np.inf, posinf=np.inf) for d in (behind, ahead)
+    )
+    cases = [np.isinf(back) & np.isinf(forth), forth > 2 * back, back > 2 * forth]
+    return np.select(cases, [np.array(step, float), behind, ahead], (behind + ahead) / 2)
+
+
+def spots_of(mapping: Mapping, width: int, rows: range, nearest: bool) -> Spots:
+    with np.errstate(all="ignore"):
+        if isinstance(mapping, Homography):
+            y, x = np.mgrid[rows.start : rows.stop, :width]
+            matrix = mapping.matrix
+            points = x[..., None] * matrix[:, 0] + y[..., None] * matrix[:, 1] + matrix[:, 2]
+            exist, w = points[..., 2] > 0, points[..., 2:]
+            at = points[..., :2] / w
+            ddx, ddy = ((matrix[:2, n] - at * matrix[2, n]) / w for n in (0, 1))
+        else:
+            points = mapping.points[rows.start : rows.stop + 2]
+            at = points[1:-1, 1:-1]
+            exist = np.isfinite(at[..., 0])
+            ddx = _derivative(points[1:-1, :-2], at, points[1:-1, 2:], (1, 0))
+            ddy = _derivative(points[:-2, 1:-1], at, points[2:, 1:-1], (0, 1))
+    at, ddx, ddy = (
+        np.clip(np.nan_to_num(np.where(exist[..., None], vectors, 0)), -limit, limit).reshape(-1, 2)
+        for vectors, limit in ((at, _FAR), (ddx, MAX_DERIVATIVE), (ddy, MAX_DERIVATIVE))
+    )
+    return Spots(exist.ravel(), np.floor(at + 0.5) if nearest else at, ddx, ddy)
+
+
+def _area(spots: Spots, anisotropy: int) -> tuple[NDArray[np.bool_], Iterator[Lookups]]:
+    along = max(TAPS_ACROSS, 2 * anisotropy)
+    sides = np.stack([np.linalg.norm(d, axis=-1) for d in (spots.ddx, spots.ddy)], axis=-1)
+    excess = np.maximum(sides.min(-1) / (TAPS_ACROSS + SHRINK_SLACK), sides.max(-1) / (along + SHRINK_SLACK))
+    level = np.ceil(np.log2(np.maximum(excess, 1))).astype(np.int64)
+    sides /= 2.0 ** level[:, None]
+    taps = np.clip(np.ceil(sides - SHRINK_SLACK), 1, along).astype(np.int64)
+    spacing = np.clip(4 * (sides - 1), 0, 1 / taps)
+    count = taps.prod(-1)
+
+    def lookups() -> Iterator[Lookups]:
+        for n in range(count.max()):
+            has = np.flatnonzero(count > n)
+            tap = np.stack(np.divmod(n, taps[has, 0])[::-1], axis=-1)
+            steps = (tap - (taps[has] - 1) / 2) * spacing[has]
+            at = spots.at[has] + steps[:, :1] * spots.ddx[has] + steps[:, 1:] * spots.ddy[has]
+            yield Lookups(has, level[has], at, 1 / count[has])
+
+    return (count == 1) & (level == 0), lookups()
+
+
+def _anisotropic(spots: Spots, anisotropy: int, cyclic: bool) -> tuple[NDArray[np.bool_], Iterator[Lookups]]:
+    spread = footprint(spots.ddx, spots.ddy, np.ones(2), anisotropy)
+    # The phase filter takes over where nothing shrinks, and it has one tap.
+    phase = cyclic & (np.linalg.norm(spread.axis, axis=-1) <= 1 + SHRINK_SLACK)
+    spread = spread._replace(taps=np.where(phase, 1, spread.taps))
+    depth = np.where(phase | (spread.lod < 1e-5), 0, spread.lod)
+
+    def lookups() -> Iterator[Lookups]:
+        for i in range(1, spread.taps.max() + 1):
+            at = spots.at + spread.tap_offset(i)
+            for coarser, share in enumerate((1 - depth % 1, depth % 1)):
+                has = np.flatnonzero((spread.taps >= i) & (share > 0))
+                yield Lookups(has, depth[has].astype(np.int64) + coarser, at[has], share[has] / spread.taps[has])
+
+    return (spread.taps == 1) & (depth == 0), lookups()
+
+
+def lookups_of(spots: Spots, lookup: Lookup, cyclic: bool) -> tuple[NDArray[np.bool_], Iterator[Lookups]]:
+    """Which footprints are one lookup in level 0, and all the lookups. A level may be past the last."""
+    if lookup.filter == "area":
+        return _area(spots, lookup.anisotropy)
+    if lookup.filter in ("trilinear", "anisotropic"):
+        return _anisotropic(spots, lookup.anisotropy if lookup.filter == "anisotropic" else 1, cyclic)
+    count = len(spots.at)
+    return np.ones(count, bool), iter([Lookups(np.arange(count), np.zeros(count, np.int64), spots.at, np.ones(count))])

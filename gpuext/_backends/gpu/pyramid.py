@@ -1,0 +1,86 @@
+"""The mip levels of one tile of an array, side by side in one texture."""
+
+import weakref
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
+
+from gpuext._backends.gpu import images, values
+from gpuext._backends.gpu.device import BufferRows, Device, PassSource
+from gpuext._backends.gpu.values import SUMS, flags
+from gpuext._descriptions.resampling import Channels, LevelWindow, Samples
+
+_MAX_LEVELS = 18  # as in passes/arrays/warp.glsl
+
+
+def _corners(windows: Sequence[LevelWindow]) -> list[tuple[int, int]]:
+    """Later levels lie to the right of level 0, one under another."""
+    corners, y = [(0, 0)], 0
+    for window in windows[1:]:
+        corners.append((windows[0].extent[0], y))
+        y += window.extent[1]
+    return corners
+
+
+class GpuPyramid:
+    def __init__(self, device: Device, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> None:
+        self._device, self._windows, self._corners = device, windows, _corners(windows)
+        self._texel = values.texel_of(samples.values) if channels.plain else SUMS
+        self.partial = not windows[0].whole
+        width, height = (
+            max(corner[n] + window.extent[n] for corner, window in zip(self._corners, windows, strict=True))
+            for n in (0, 1)
+        )
+        with device.session:
+            self.atlas = device.take((width, height), self._texel)
+            self._give_back = weakref.finalize(self, device.give, self.atlas)
+            self._fill_level_0(channels, samples)
+            for index in range(1, len(windows)):
+                self._halve(index, channels.as_bytes)
+
+        levels = [self._level(min(index, len(windows) - 1)) for index in range(_MAX_LEVELS)]
+        self.uniforms = {
+            "level_places": [level["size"] + level["origin"] for level in levels],
+            "level_windows": [level["window"] for level in levels],
+            "last_level": len(windows) - 1,
+        }
+
+    def _level(self, index: int) -> dict[str, Any]:
+        """The members of pyramid.glsl's Level."""
+        (size, (columns, rows)), (x, y) = self._windows[index], self._corners[index]
+        origin, window = (x - columns[0], y - rows[0]), (columns[0], rows[0], columns[-1], rows[-1])
+        return {"size": size, "origin": origin, "window": window}
+
+    def _fill_level_0(self, channels: Channels, samples: Samples) -> None:
+        device, size = self._device, self._windows[0].extent
+        if channels.plain:
+            device.upload(self.atlas, size, self._texel, values.rows_of(samples.values))
+            return
+        with ExitStack() as stack:
+            source = PassSource("arrays/moments", flags(PERIOD=channels.period, WEIGHTED=channels.weighted), SUMS)
+            textures = values.sample_textures(device, stack, samples)
+            device.run(source, self.atlas, size, textures, values.period_uniforms(channels))
+
+    def _halve(self, index: int, as_bytes: bool) -> None:
+        device, texel, (finer, coarser) = self._device, self._texel.held, self._windows[index - 1 : index + 1]
+        even = finer.whole and not any(side % 2 for side in finer.size)
+        source = PassSource("arrays/halve", flags(EVEN=even, PARTIAL=not even, BYTES=as_bytes), texel)
+        uniforms = {f"finer.{member}": value for member, value in self._level(index - 1).items()}
+        uniforms["first"] = tuple(held.start for held in coarser.ranges)
+        size = coarser.extent
+        stride = images.padded_stride(size[0] * texel.size)
+        # A pass may not draw into the texture that it reads, even elsewhere in it.
+        with device.scratch(size, texel) as target, device.scratch_buffer(stride * size[1]) as buffer:
+            device.run(source, target, size, {"atlas": self.atlas}, uniforms)
+            rows = BufferRows(buffer, 0, stride)
+            device.download(target, size, texel, rows)
+            binding = device.bind_for_edit(self.atlas)
+            with device.addressing(rows, texel, packing=False) as pointer:
+                device.api.TexSubImage2D(binding, 0, *self._corners[index], *size, *texel.format_and_type, pointer)
+
+    def release(self, reuse: bool) -> None:
+        if reuse:
+            self._give_back()
+        elif self._give_back.detach():
+            with self._device.session:
+                self._device.free(self.atlas)

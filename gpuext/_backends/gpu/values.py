@@ -1,0 +1,83 @@
+"""The host's side of shaders/passes/arrays/values.glsl and samples.glsl."""
+
+import math
+from contextlib import ExitStack
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from gpuext._backends.gpu.device import Defines, Device, Texel
+from gpuext._descriptions.layout import Bytes
+from gpuext._descriptions.resampling import Array, Channels, Fill, Samples
+
+SUMS = Texel(4, "f4")
+
+
+def flags(**switches: object) -> Defines:
+    return tuple((name, "") for name, on in switches.items() if on)
+
+
+def value_flags(channels: Channels, moments: bool) -> Defines:
+    whole = channels.dtype.kind != "f"
+    return flags(
+        PERIOD=channels.period, WEIGHTED=channels.weighted, MOMENTS=moments, WHOLE=whole, BYTES=channels.as_bytes
+    )
+
+
+def period_uniforms(channels: Channels) -> dict[str, Any]:
+    if channels.period is None:
+        return {}
+    low, high = (float(np.float32(end)) for end in channels.period)
+    span = float(np.float32(high - low))
+    per_span = np.float32(1 / span)
+    if float(per_span) * span > 1:
+        per_span = np.nextafter(per_span, np.float32(0))
+    return {"low": low, "high": high, "span": span, "per_span": float(per_span)}
+
+
+def value_uniforms(channels: Channels, fill: Fill) -> dict[str, Any]:
+    padded = (*(value if math.isfinite(value) else 0.0 for value in fill.values), 0.0, 0.0, 0.0)
+    return {"fill": padded[:4], "fill_blends": fill.blends, **period_uniforms(channels)}
+
+
+def texel_of(array: Array) -> Texel:
+    return Texel(array.shape[-1], "f1" if array.dtype == np.uint8 else "f4")
+
+
+def rows_of(array: Array) -> Bytes:
+    """`[..., x, channel]` as rows of bytes: a view if each row is packed and they are evenly spaced."""
+    rows = array.reshape(-1, array.shape[-2] * array.shape[-1])
+    packed = rows.shape[1] == 1 or rows.strides[1] == rows.itemsize
+    return (rows if packed else np.ascontiguousarray(rows)).view(np.uint8)
+
+
+def uploaded(device: Device, stack: ExitStack, array: Array) -> moderngl.Texture:
+    """A scratch texture that holds the array until the stack closes."""
+    rows, texel = rows_of(array), texel_of(array)
+    size = (array.shape[-2], len(rows))
+    texture = stack.enter_context(device.scratch(size, texel))
+    device.upload(texture, size, texel, rows)
+    return texture
+
+
+def sample_textures(device: Device, stack: ExitStack, samples: Samples) -> dict[str, moderngl.Texture]:
+    arrays = {"samples": samples.values, "sample_weights": samples.weights}
+    return {name: uploaded(device, stack, array) for name, array in arrays.items() if array is not None}
+
+
+class RunningSums:
+    """Passes over the parts of a source, each adding to the sums of those before it."""
+
+    def __init__(self, device: Device, stack: ExitStack, size: tuple[int, int]) -> None:
+        self._device, self._stack, self._size = device, stack, size
+        self._pair: list[moderngl.Texture] = []
+
+    def earlier(self) -> dict[str, moderngl.Texture]:
+        return {"earlier_sums": self._pair[0]} if self._pair else {}
+
+    def next_target(self) -> moderngl.Texture:
+        if len(self._pair) < 2:
+            self._pair.append(self._stack.enter_context(self._device.scratch(self._size, SUMS)))
+        self._pair.reverse()
+        return self._pair[0]

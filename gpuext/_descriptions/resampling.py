@@ -1,0 +1,133 @@
+"""What resize, warp and remap hand to a back end. Arrays are `[z, y, x, channel]`, and sizes start with x."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# The two infinities mark what is not a value, in samples and in results.
+MISSING = math.inf
+OUTSIDE = -math.inf
+
+TIE_SLACK = 1 / 4096
+"""A value this near to a half, or a share this near to half of the weight, counts as reaching it."""
+LEAST_WEIGHT = 1e-20
+"""Weights are raised to this, so where all are zero the mean is the unweighted one."""
+SHRINK_SLACK = 1 / 64
+"""A footprint this much longer than a whole number of samples is noise in the coordinates."""
+TAPS_ACROSS = 4
+"""The most taps across a footprint of `area`. There are up to twice the anisotropy along it."""
+MIPMAPPED_FILTERS = ("trilinear", "anisotropic", "area")
+
+
+class Period(NamedTuple):
+    low: float
+    high: float
+
+    @property
+    def span(self) -> float:
+        return self.high - self.low
+
+
+@dataclass(frozen=True)
+class Channels:
+    """Neighbouring channels that are filtered together: up to four plain ones, or any other alone."""
+
+    indices: range
+    dtype: np.dtype[Any]
+    period: Period | None
+    weighted: bool
+    gaps: bool
+    as_bytes: bool
+    """Whether samples and results travel as uint8. Otherwise they are the back end's floats."""
+
+    @property
+    def plain(self) -> bool:
+        return not (self.period or self.weighted or self.gaps)
+
+    def singly(self) -> "list[Channels]":
+        return [replace(self, indices=range(n, n + 1)) for n in self.indices]
+
+
+class Samples(NamedTuple):
+    values: Array
+    weights: Array | None
+    """From 0 to 1."""
+
+
+class Fill(NamedTuple):
+    values: tuple[float, ...]
+    blends: bool
+    """Whether what is outside counts as samples of these values. Otherwise it has no weight."""
+
+
+class Taps(NamedTuple):
+    """Along one axis, the samples that each output sums, as `[output, tap]`. The phase filter has two taps."""
+
+    indices: NDArray[np.int64]
+    weights: NDArray[np.float64]
+
+    def changes_nothing(self, size: int) -> bool:
+        return bool((self.weights[:, 0] == 1).all()) and np.array_equal(self.indices[:, 0], np.arange(size))
+
+
+class Block(NamedTuple):
+    """Samples, and the taps into them along x, y and z. The blocks of a tile add up to its result."""
+
+    samples: Samples
+    taps: tuple[Taps, ...]
+    last: bool
+
+
+class Lookup(NamedTuple):
+    filter: str
+    anisotropy: int
+    border: tuple[str, ...]
+
+
+class Homography(NamedTuple):
+    matrix: NDArray[np.float64]
+    """From a tile's pixels to the source's, with w positive in front of the camera."""
+
+
+class Maps(NamedTuple):
+    points: Array
+    """`[y, x, 2]` for a tile and a rim of one pixel. Both halves of a point that is not finite are MISSING."""
+
+
+Mapping = Homography | Maps
+
+
+class LevelWindow(NamedTuple):
+    """The texels of one mip level that a tile of the source has any part in."""
+
+    size: tuple[int, ...]
+    ranges: tuple[range, ...]
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        return len(self.ranges[0]), len(self.ranges[1])
+
+    @property
+    def whole(self) -> bool:
+        return self.extent == self.size
+
+    def coarser(self) -> "LevelWindow":
+        halved = tuple(max(side // 2, 1) for side in self.size)
+        ranges = (
+            range(max((held.start - side % 2) // 2, 0), min((held.stop + 1) // 2, half))
+            for held, side, half in zip(self.ranges, self.size, halved, strict=True)
+        )
+        return LevelWindow(halved, tuple(ranges))
+
+
+def halving_weights(size: int, index: NDArray[np.int64]) -> NDArray[np.float64]:
+    """The shares of texels 2i, 2i + 1 and 2i + 2 in texel i of the next level, along a new last axis."""
+    half = size // 2
+    if size % 2 and half:
+        return np.stack([(half - index) / size, np.full(index.shape, half / size), (index + 1) / size], axis=-1)
+    return np.broadcast_to([0.5, 0.5, 0.0] if half else [1.0, 0.0, 0.0], (*index.shape, 3))
