@@ -1,0 +1,25 @@
+"""The conformance cases, which are the specifications' tests. Those with worked values test the CPU path too."""
+
+import pytest
+
+from gpuext._conformance.cases import ALL_CASES
+from gpuext._conformance.runner import run_case
+
+RUNS = [
+    pytest.param(case, backend, spec, id=f"{case.name}-{backend}-{spec}")
+    for backend in ("fragment", "compute", "cpu")
+    for spec in ("corrected", "printed")
+    for case in ALL_CASES
+    if not (case.against_cpu and backend == "cpu")
+    if spec == "corrected"
+    or (case.extension in ("OML_resample", "SGIX_texture_phase") and "zero_fill" not in case.name)
+]
+
+
+@pytest.mark.parametrize(("case", "backend", "spec"), RUNS)
+def test_case(case, backend, spec, contexts):
+    assert run_case(case, contexts(backend, spec), contexts("cpu", spec), seed=0).checks > 0
+
+
+def test_names_are_unique():
+    assert len({case.name for case in ALL_CASES}) == len(ALL_CASES)
