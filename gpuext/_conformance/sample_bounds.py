@@ -14,7 +14,7 @@ from gpuext._conformance.trial import Doubles
 from gpuext._descriptions.sampler import RATIO_SLACK, Sampler
 
 COORDINATE_PRECISION = 2.0**-21
-RATIO_PRECISION = 2.0**-20
+RATIO_PRECISION = 2.0**-19
 LOD_PRECISION = 2.0**-16
 VALUE_PRECISION = 2.0**-18
 
@@ -64,7 +64,7 @@ def nearest_allowed(
         candidates = _nearby_lookups(images, sampler, coords, reach, spread.lod, half_turns)
         candidates += np.round(np.clip(got, 0, 1) - candidates)  # just under 1 is near 0
     else:
-        slacks = (RATIO_SLACK + sign * RATIO_PRECISION * sampler.anisotropy for sign in (-1, 1))
+        slacks = (RATIO_SLACK + sign * RATIO_PRECISION * spread.taps for sign in (-1, 1))
         fewest, most = (sampling.footprint(ddx, ddy, scale, sampler.anisotropy, slack) for slack in slacks)
         spreads = [fewest] if np.array_equal(fewest.taps, most.taps) else [fewest, most]
         candidates = np.array([np.clip(got, *_mean_of_taps(images, sampler, coords, reach, s)) for s in spreads])

@@ -27,7 +27,9 @@ class Footprint(NamedTuple):
         return np.asarray(self.axis * (i / (self.taps + 1) - 1 / 2)[:, None])
 
 
-def footprint(ddx: Doubles, ddy: Doubles, scale: Doubles, anisotropy: int, slack: float = RATIO_SLACK) -> Footprint:
+def footprint(
+    ddx: Doubles, ddy: Doubles, scale: Doubles, anisotropy: int, slack: float | Doubles = RATIO_SLACK
+) -> Footprint:
     """Derivatives are `[count, dimensions]`, and `scale` takes them to texels."""
     ddx, ddy = (np.clip(np.nan_to_num(d), -MAX_DERIVATIVE, MAX_DERIVATIVE) for d in (ddx, ddy))
     px, py = (np.linalg.norm(d * scale, axis=-1) for d in (ddx, ddy))

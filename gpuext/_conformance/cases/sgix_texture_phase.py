@@ -134,5 +134,5 @@ for dimensions in (1, 2, 3):
             dimensions,
             filtering,
             against_cpu=True,
-            quick=filtering is _PHASE,
+            quick=filtering is _PHASE and dimensions == 2,
         )
