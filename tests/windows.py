@@ -21,6 +21,7 @@ import numpy as np
 from PIL import Image
 
 PATIENCE = 90
+KEY_DELAY = 6  # ms; glfw takes two presses of a key with one timestamp for an input method's echo
 BUTTONS = {"left": 1, "middle": 2, "right": 3}
 
 
@@ -69,10 +70,10 @@ class DrivenWindow:
 
     def key(self, *keys):
         """By X's names: "a", "space", "Left", "question", "shift+Right"."""
-        self.xdotool("key", "--delay", 0, *keys)
+        self.xdotool("key", "--delay", KEY_DELAY, *keys)
 
     def type(self, text):
-        self.xdotool("type", "--delay", 0, "--", text)
+        self.xdotool("type", "--delay", KEY_DELAY, "--", text)
 
     def _to(self, x, y):
         return "mousemove", "--window", self.id, int(x), int(y)

@@ -43,7 +43,9 @@ _PAIRS = {
 
 def load_font() -> None:
     font = files("font_source_sans_pro") / "files" / "SourceSansPro-Regular.ttf"
-    imgui.get_io().fonts.add_font_from_memory_ttf(font.read_bytes(), _FONT_SIZE)
+    settings = imgui.FontConfig()
+    settings.glyph_offset = (0, -1)  # the font sits low in its line
+    imgui.get_io().fonts.add_font_from_memory_ttf(font.read_bytes(), _FONT_SIZE, settings)
 
 
 def apply_theme(scale: float) -> None:

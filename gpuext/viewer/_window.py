@@ -96,10 +96,12 @@ class Window(Releasable):
 
     @property
     def fullscreen(self) -> bool:
+        self._check_open()
         return self._native.fullscreen
 
     @fullscreen.setter
     def fullscreen(self, wanted: bool) -> None:
+        self._check_open()
         self._native.fullscreen = wanted
 
     def bind(self, actions: Mapping[str, Callable[[], object]], description: str, *, repeat: bool = False) -> None:
@@ -126,6 +128,7 @@ class Window(Releasable):
 
     def close(self) -> None:
         """Ends `run` after this frame."""
+        self._check_open()
         glfw.set_window_should_close(self._native.handle, True)
 
     def run(
@@ -137,8 +140,7 @@ class Window(Releasable):
         ends after that many, not counting any for which `draw` returns False.
         With `capture`, it returns the last frame as RGB rows from the top.
         """
-        if not self._open:
-            raise ContextError("the window has been released")
+        self._check_open()
         counted = 0
         while True:
             self._wait()
@@ -156,6 +158,10 @@ class Window(Releasable):
         with self._schedule:
             self._open = False
         self._resources.close()
+
+    def _check_open(self) -> None:
+        if not self._open:
+            raise ContextError("the window has been released")
 
     def _closing(self) -> bool:
         return bool(glfw.window_should_close(self._native.handle))
