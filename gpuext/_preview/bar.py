@@ -76,7 +76,7 @@ def _draw_transport(state: State) -> None:
     buttons += 3 * (2 * style.frame_padding[0] + style.item_spacing[0])
     end = imgui.get_window_width() - style.window_padding[0] - buttons
     room = end - counter_width - style.item_spacing[0] - imgui.get_cursor_pos_x()
-    if playback.seekable and room > imgui.get_frame_height():
+    if playback.seekable and last and room > imgui.get_frame_height():
         imgui.set_next_item_width(room)
         moved, number = imgui.slider_int("##seek", playback.number, 0, last, "", imgui.SliderFlags.NO_INPUT)
         if moved:
@@ -110,7 +110,7 @@ def _picture_facts(state: State) -> str:
 
 def _playback_facts(playback: Playback) -> str:
     if playback.ended:
-        activity = "ended"
+        activity = "still" if playback.frame_count == 1 else "ended"
     else:
         activity = "paused" if playback.paused else "live" if playback.live else f"{round(playback.rate, 3):g} fps"
     return _DOT.join([*[f"{playback.dropped} dropped"] * bool(playback.dropped), activity, "? for keys"])

@@ -50,21 +50,21 @@ def bind_keys(window: Window, state: State) -> None:
 
     bind(_both_ways("-", "+", zoom) | {"=": partial(zoom, 1)}, "Zoom", repeat=True)
     bind({"0": view.fit, "1": lambda: view.actual_size(window.pointer.position)}, "Fit, 1:1")
-    window.describe("Wheel   Drag", "Zoom about the cursor, pan")
+    window.describe("Wheel   Drag", "Zoom, pan")
     window.describe("Double click", "1:1 or fit")
 
-    bind({"v": partial(state.cycle_view, 1), "V": partial(state.cycle_view, -1)}, "Colour, Y, Cb, Cr, alpha")
-    bind({"o": toggle("marks")}, "Mark out-of-range codes")
+    bind({"v": partial(state.cycle_view, 1), "V": partial(state.cycle_view, -1)}, "Y, Cb, Cr, alpha alone")
+    bind({"o": toggle("marks")}, "Mark out of range")
     for key, setting in _SETTING_KEYS.items():
         sides = {key: partial(state.cycle_setting, setting, 0), key.upper(): partial(state.cycle_setting, setting, 1)}
-        bind(sides, f"{setting.capitalize()}: left, right side")
-    bind({"x": state.toggle_split}, "Split, to compare settings")
+        bind(sides, f"{setting.capitalize()} (Shift: right)")
+    bind({"x": state.toggle_split}, "Split, to compare")
 
     bind({"t": partial(cycle_format, 1), "T": partial(cycle_format, -1)}, "A raw file's format")
     bind(_both_ways("[", "]", change_width), "A raw file's width", repeat=True)
     bind(_both_ways("{", "}", change_stride), "A raw file's stride", repeat=True)
 
-    bind({"w": partial(toggle_panel, "shows_scopes")}, "Waveform and vectorscope")
+    bind({"w": partial(toggle_panel, "shows_scopes")}, "Scopes")
     bind({"p": partial(toggle_panel, "shows_settings")}, "Settings panel")
     bind({"tab": toggle("shows_panels")}, "Hide or show all panels")
     bind({"s": lambda: state.save_frame(window.ctx)}, "Save the frame as PNG")

@@ -16,7 +16,7 @@ from gpuext._preview.view import Placement
 from gpuext.viewer import Painter, Rect, Window
 
 COMPONENTS = ("Y", "Cb", "Cr", "alpha")
-_MOST_UNROLLED_TAPS = 4
+_MOST_UNROLLED_TAPS = 8
 
 
 class Look(NamedTuple):

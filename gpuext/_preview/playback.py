@@ -144,12 +144,12 @@ class Playback:
         with self._reader.lock:
             self.paused = True
             reader, tick = self._reader, math.floor(self._current)
-            last = reader.next_tick - self._step if reader.ended else math.inf
-            target = min(self._clock.position, last) + count * self._step
-            if reader.live and reader.queue and target >= tick + 1:
-                target = reader.queue[-1].tick
-            if target >= tick:
-                self._clock.set(target, running=False)
+            last = self._end() - self._step
+            target = min(min(self._clock.position, last) + count * self._step, last)
+            oldest = reader.queue[0].tick if reader.queue else reader.next_tick
+            at_hand = target >= oldest or (math.floor(target) == tick and not self._seeking)
+            if at_hand or (count > 0 and not self.seekable):
+                self._clock.set(target if at_hand else oldest, running=False)
                 reader.lock.notify_all()
             elif self.seekable:
                 number = self.number + target - tick
@@ -202,6 +202,14 @@ class Playback:
         """The position at which what is shown next changes."""
         return math.floor(self._current) if self._seeking else (self._current // self._step + 1) * self._step
 
+    def _end(self) -> float:
+        """The position after the last frame, as far as it is known."""
+        if self._reader.ended:
+            return self._reader.next_tick
+        if self.loops or self.frame_count is None:
+            return math.inf
+        return math.floor(self._current) + self.frame_count - self.number
+
     def _position(self) -> float:
         if self._pace == "real time" or not self._clock.running or self._reader.live:
             return self._clock.position
@@ -227,7 +235,9 @@ class Playback:
     def _arrived(self) -> None:
         self._follow_writer()
         self._drop_late()
-        if len(self._reader.queue) <= 1:  # with more, `schedule` has already said when
+        queue = self._reader.queue
+        # Behind another frame, `schedule` has already said when; and a draw that shows nothing new is wasted.
+        if not queue or (len(queue) == 1 and (not self._paused or queue[0].tick <= self._clock.position)):
             self._wake()
 
     def _make_room(self) -> float | None:

@@ -14,7 +14,7 @@ _FILE_FRAMES = 3
 _PIPE_FRAMES = 32  # room for what a live writer piled up before we began, so that we come to wait for it
 _QUEUE_BYTES = 256 << 20
 _TIMED_READS = 9
-_FASTEST_UNTAGGED_RATE = 120
+_FASTEST_UNTAGGED_RATE = 60
 
 
 class Queued(NamedTuple):
@@ -109,7 +109,7 @@ class Reader:
                 self._read_seconds.append(time.monotonic() - start)
                 if self.frame_count is not None:
                     self.frame_count = max(self.frame_count, frame.number + 1)
-            elif not self.next_tick:
+            elif sought is not None:
                 raise InputError(f"{self._source.name} has no frames" + (f" from {sought} on" if sought else ""))
             elif self._source.seekable:
                 self.frame_count = self._last_number + 1

@@ -59,7 +59,9 @@ class _Scope:
 
         # A count is as bright as its ratio to what an even spread over the scope would give.
         gain = rect.width * rect.height * stride / (pixels * self.samples) * (0.1 if self._vectorscope else 1)
-        self._painter.paint(rect, counts=self._counts.color_attachments[0], gain=gain, vectorscope=self._vectorscope)
+        # Unblurred, a flat colour would be one pixel of the vectorscope.
+        counts, blur = self._counts.color_attachments[0], 1 if self._vectorscope else 1 - self.samples / stride
+        self._painter.paint(rect, counts=counts, gain=gain, blur=blur, vectorscope=self._vectorscope)
         return self.samples < stride
 
 
@@ -117,6 +119,9 @@ class Scopes:
         waveform = Rect(strip.x + labels, strip.y + gap, vectorscope.x - gap - labels - strip.x, side)
         if min(side, waveform.width) < 1:
             return False
+        lines = imgui.get_background_draw_list()
+        lines.push_clip_rect(strip[:2], (strip.x + strip.width, strip.y + strip.height))
         _waveform_graticule(waveform, decoding, codes.depth)
         _vectorscope_graticule(vectorscope, decoding, codes.depth)
+        lines.pop_clip_rect()
         return self._waveform.draw(codes, waveform) | self._vectorscope.draw(codes, vectorscope)

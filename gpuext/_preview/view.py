@@ -51,9 +51,9 @@ class View:
         return self._fitting_zoom() if self._zoom is None else self._zoom
 
     def zoom_by(self, steps: int, about: Point | None = None) -> None:
-        """The picture's point under `about` stays there. Zooming out stops at the fitted picture, or at 1:1."""
+        """The picture's point under `about` stays there. One of the steps is the fitted picture."""
         fitting = self._fitting_zoom()
-        levels = sorted({fitting, *(zoom for zoom in _ZOOMS if zoom > fitting * 1.05 or zoom >= 1)})
+        levels = sorted({fitting, *(zoom for zoom in _ZOOMS if zoom >= 1 or abs(zoom / fitting - 1) > 0.05)})
         beyond = [zoom for zoom in levels[:: 1 if steps > 0 else -1] if (zoom - self.zoom) * steps > 0]
         if beyond:
             zoom = beyond[min(abs(steps), len(beyond)) - 1]

@@ -4,16 +4,24 @@
 
 uniform sampler2D counts;
 uniform float gain;
+uniform float blur;  // from 0 to 1: a sparse sample looks grainy without it
 uniform bool vectorscope;
 
 in vec2 pixel;
 
 out vec4 colour;
 
+float count_at(vec2 place) {
+    return texelFetch(counts, clamp(ivec2(place), ivec2(0), textureSize(counts, 0) - 1), 0).r;
+}
+
 void main() {
     ivec2 size = textureSize(counts, 0);
     vec2 place = vec2(pixel.x, float(size.y) - pixel.y);
-    float count = texelFetch(counts, ivec2(place), 0).r;
+    // Across only, on the waveform, where height is the code.
+    vec2 near = vec2(1.0, 0.0), far = vectorscope ? vec2(0.0, 1.0) : vec2(2.0, 0.0);
+    float around = count_at(place - near) + count_at(place + near) + count_at(place - far) + count_at(place + far);
+    float count = mix(count_at(place), 0.25 * around, 0.75 * blur);
     // Even one pixel shows, since a stray code is what a scope is for.
     float glow = count > 0.0 ? min(0.2 + 0.22 * log2(1.0 + gain * count), 1.0) : 0.0;
 
