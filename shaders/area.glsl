@@ -5,27 +5,31 @@
 
 #include "gpuext/anisotropic.glsl"
 
+// Not public. A side this far past a whole number of texels is noise in float32 coordinates.
+const float GPUEXT_AREA_SLACK = 1.0 / 64.0;
+
 struct gpuext_AreaGrid {
     ivec2 taps;  // along ddx and along ddy
     int level;   // which may be past the last
     mat2 steps;  // from one tap to the next, in the units of the derivatives
 };
 
-// `scale` takes derivatives to texels of level 0. The level is the finest that needs no more than 4 taps across
-// the footprint and twice `anisotropy` along it. Where nothing shrinks, there is one tap, in level 0.
+// `scale` takes derivatives to texels of level 0. The level is the finest in which the footprint is at most 4
+// texels across, twice `anisotropy` long, and that or 16 in area. Where nothing shrinks there is one tap, in level 0.
 gpuext_AreaGrid gpuext_area_grid(vec2 ddx, vec2 ddy, vec2 scale, int anisotropy) {
     const float across = 4.0;
-    const float slack = 1.0 / 64.0;  // above the noise in differences of float32 coordinates
     float along = max(across, float(2 * clamp(anisotropy, 1, GPUEXT_MAX_ANISOTROPY)));
+    vec3 limits = vec3(across, along, sqrt(max(along, across * across))) + GPUEXT_AREA_SLACK;
 
     ddx = gpuext_bounded_derivative(vec3(ddx, 0.0)).xy;
     ddy = gpuext_bounded_derivative(vec3(ddy, 0.0)).xy;
     vec2 sides = vec2(length(ddx * scale), length(ddy * scale));
-    float excess = max(min(sides.x, sides.y) / (across + slack), max(sides.x, sides.y) / (along + slack));
-    float level = excess > 1.0 ? ceil(log2(excess)) : 0.0;
+    vec3 excess = vec3(min(sides.x, sides.y), max(sides.x, sides.y), sqrt(sides.x * sides.y)) / limits;
+    float worst = max(excess.x, max(excess.y, excess.z));
+    float level = worst > 1.0 ? ceil(log2(worst)) : 0.0;
     sides *= exp2(-level);
 
-    vec2 taps = clamp(ceil(sides - slack), 1.0, along);
+    vec2 taps = clamp(ceil(sides - GPUEXT_AREA_SLACK), 1.0, along);
     // A side's second tap parts from the first gradually, so that no line shows where shrinking starts.
     vec2 spacing = clamp(4.0 * (sides - 1.0), vec2(0.0), 1.0 / taps);
     return gpuext_AreaGrid(ivec2(taps), int(level), mat2(ddx * spacing.x, ddy * spacing.y));

@@ -20,7 +20,7 @@ LEAST_WEIGHT = 1e-20
 SHRINK_SLACK = 1 / 64
 """A footprint this much longer than a whole number of samples is noise in the coordinates."""
 TAPS_ACROSS = 4
-"""The most taps across a footprint of `area`. There are up to twice the anisotropy along it."""
+"""The most taps across a footprint of `area`."""
 MIPMAPPED_FILTERS = ("trilinear", "anisotropic", "area")
 
 

@@ -66,7 +66,8 @@ def spots_of(mapping: Mapping, width: int, rows: range, nearest: bool) -> Spots:
 def _area(spots: Spots, anisotropy: int) -> tuple[NDArray[np.bool_], Iterator[Lookups]]:
     along = max(TAPS_ACROSS, 2 * anisotropy)
     sides = np.stack([np.linalg.norm(d, axis=-1) for d in (spots.ddx, spots.ddy)], axis=-1)
-    excess = np.maximum(sides.min(-1) / (TAPS_ACROSS + SHRINK_SLACK), sides.max(-1) / (along + SHRINK_SLACK))
+    limits = np.add([TAPS_ACROSS, along, max(along**0.5, TAPS_ACROSS)], SHRINK_SLACK)
+    excess = (np.stack([sides.min(-1), sides.max(-1), np.sqrt(sides.prod(-1))], axis=-1) / limits).max(-1)
     level = np.ceil(np.log2(np.maximum(excess, 1))).astype(np.int64)
     sides /= 2.0 ** level[:, None]
     taps = np.clip(np.ceil(sides - SHRINK_SLACK), 1, along).astype(np.int64)

@@ -10,7 +10,7 @@ from gpuext._backends.gpu.device import BufferRows, Device, PassSource
 from gpuext._backends.gpu.values import SUMS, flags
 from gpuext._descriptions.resampling import Channels, LevelWindow, Samples
 
-_MAX_LEVELS = 18  # as in passes/arrays/warp.glsl
+_MAX_LEVELS = 18  # as in passes/arrays/footprint.glsl
 
 
 def _corners(windows: Sequence[LevelWindow]) -> list[tuple[int, int]]:
@@ -25,7 +25,7 @@ def _corners(windows: Sequence[LevelWindow]) -> list[tuple[int, int]]:
 class GpuPyramid:
     def __init__(self, device: Device, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> None:
         self._device, self._windows, self._corners = device, windows, _corners(windows)
-        self._texel = values.texel_of(samples.values) if channels.plain else SUMS
+        self._texel = values.layout_of(samples.values)[1] if channels.plain else SUMS
         self.partial = not windows[0].whole
         width, height = (
             max(corner[n] + window.extent[n] for corner, window in zip(self._corners, windows, strict=True))
@@ -59,7 +59,7 @@ class GpuPyramid:
         with ExitStack() as stack:
             source = PassSource("arrays/moments", flags(PERIOD=channels.period, WEIGHTED=channels.weighted), SUMS)
             textures = values.sample_textures(device, stack, samples)
-            device.run(source, self.atlas, size, textures, values.period_uniforms(channels))
+            values.run_pass(device, source, self.atlas, size, textures, values.period_uniforms(channels))
 
     def _halve(self, index: int, as_bytes: bool) -> None:
         device, texel, (finer, coarser) = self._device, self._texel.held, self._windows[index - 1 : index + 1]
@@ -71,7 +71,7 @@ class GpuPyramid:
         stride = images.padded_stride(size[0] * texel.size)
         # A pass may not draw into the texture that it reads, even elsewhere in it.
         with device.scratch(size, texel) as target, device.scratch_buffer(stride * size[1]) as buffer:
-            device.run(source, target, size, {"atlas": self.atlas}, uniforms)
+            values.run_pass(device, source, target, size, {"atlas": self.atlas}, uniforms)
             rows = BufferRows(buffer, 0, stride)
             device.download(target, size, texel, rows)
             binding = device.bind_for_edit(self.atlas)

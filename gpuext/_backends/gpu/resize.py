@@ -11,20 +11,6 @@ from gpuext._backends.gpu.values import SUMS, flags
 from gpuext._descriptions.resampling import Array, Block, Channels, Fill, Taps
 
 
-def _steps(block: Block) -> Iterator[tuple[Taps, int]]:
-    """Each pass's taps, and the rows that it makes. Along y and z, indices become those of rows."""
-    (depth, height, _, _), (x, y, z) = block.samples.values.shape, block.taps
-    yield x, depth * height
-    if not y.changes_nothing(height):
-        indices = np.arange(depth)[:, None, None] * height + y.indices
-        height = len(y.indices)
-        yield Taps(indices.reshape(depth * height, -1), np.tile(y.weights, (depth, 1))), depth * height
-    if not z.changes_nothing(depth):
-        indices = z.indices[:, None] * height + np.arange(height)[:, None]
-        depth = len(z.indices)
-        yield Taps(indices.reshape(depth * height, -1), np.repeat(z.weights, height, axis=0)), depth * height
-
-
 def _table(taps: Taps) -> Array:
     """`[pair of taps, output, 4]`, with outputs padded to a multiple of four."""
     outputs, count = taps.indices.shape
@@ -33,14 +19,38 @@ def _table(taps: Taps) -> Array:
     return table.reshape(len(table), -1, 4).swapaxes(0, 1)
 
 
+def _nearby_table(taps: Taps) -> Array | None:
+    """The table for NEARBY, if these taps allow it: any enlargement does, unless it wraps round."""
+    outputs, count = taps.indices.shape
+    if count != 2:
+        return None
+    first, second = taps.indices.T
+    table = np.zeros((2, outputs + -outputs % 4), np.float32)
+    table[0, :outputs], table[0, outputs:], table[1, :outputs] = first, first[-1], taps.weights[:, 1] * (second > first)
+    places = first - (first[::4] & ~3).repeat(4)[:outputs]
+    fits = (places >= 0) & (places < 7) & (second >= first) & (second <= first + 1)
+    return table.reshape(2, -1, 4) if fits.all() else None
+
+
+def _later_steps(block: Block) -> Iterator[tuple[Array, int]]:
+    """The tables along y and z, whose indices are those of rows, and the rows that each makes."""
+    (depth, height, _, _), (_, y, z) = block.samples.values.shape, block.taps
+    if not y.changes_nothing(height):
+        indices = np.arange(depth)[:, None, None] * height + y.indices
+        height = len(y.indices)
+        yield _table(Taps(indices.reshape(depth * height, -1), np.tile(y.weights, (depth, 1)))), depth * height
+    if not z.changes_nothing(depth):
+        indices = z.indices[:, None] * height + np.arange(height)[:, None]
+        depth = len(z.indices)
+        yield _table(Taps(indices.reshape(depth * height, -1), z.weights.repeat(height, axis=0))), depth * height
+
+
 def resize_tile(
     device: Device, channels: Channels, fill: Fill, phase: bool, blocks: Iterable[Block], out: Array
 ) -> None:
     moments = channels.gaps if phase else not channels.plain
     packed = len(channels.indices) == 1 and not moments
-    width = -(-out.shape[2] // 4) if packed else out.shape[2]
-    size = (width, out.shape[0] * out.shape[1])
-    result_texel = values.texel_of(out)._replace(components=4) if packed else values.texel_of(out)
+    size, result_texel = values.layout_of(out, packed)
     defines = values.value_flags(channels, moments) + flags(PHASE=phase, PACKED=packed)
     uniforms = values.value_uniforms(channels, fill)
 
@@ -48,22 +58,23 @@ def resize_tile(
         sums = values.RunningSums(device, tile, size)
         result = tile.enter_context(device.scratch(size, result_texel))
         for block in blocks:
+            earlier, (depth, height, _, _) = sums.earlier(), block.samples.values.shape
+            uniforms["all_taps"] = block.last and not earlier
+            nearby = _nearby_table(block.taps[0]) if packed and uniforms["all_taps"] else None
+            steps = [(_table(block.taps[0]) if nearby is None else nearby, depth * height), *_later_steps(block)]
             with ExitStack() as stack:
-                textures, earlier = values.sample_textures(device, stack, block.samples), sums.earlier()
-                steps = list(_steps(block))
-                for n, (taps, rows) in enumerate(steps, 1):
+                textures = values.sample_textures(device, stack, block.samples, packed=nearby is not None)
+                for n, (table, rows) in enumerate(steps, 1):
                     final = n == len(steps)
                     last = final and block.last
                     if final:
                         textures |= earlier
                         target = result if last else sums.next_target()
                     else:
-                        target = stack.enter_context(device.scratch((width, rows), SUMS))
-                    table = _table(taps)
-                    textures["taps"] = values.uploaded(device, stack, table)
-                    role = flags(ALONG_ROWS=n == 1, LAST=last, ADDS=final and earlier)
+                        target = stack.enter_context(device.scratch((size[0], rows), SUMS))
+                    textures["taps"], uniforms["tap_pairs"] = values.uploaded(device, stack, table), len(table)
+                    role = flags(ALONG_ROWS=n == 1, NEARBY=table is nearby, LAST=last, ADDS=final and earlier)
                     source = PassSource("arrays/resize", defines + role, result_texel if last else SUMS)
-                    uniforms |= {"tap_pairs": len(table), "all_taps": block.last and not earlier}
-                    device.run(source, target, (width, rows), textures, uniforms)
+                    values.run_pass(device, source, target, (size[0], rows), textures, uniforms)
                     textures = {"samples": target}
         device.download(result, size, result_texel, values.rows_of(out))

@@ -1,13 +1,14 @@
 """The host's side of shaders/passes/arrays/values.glsl and samples.glsl."""
 
 import math
+from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import Any
 
 import moderngl
 import numpy as np
 
-from gpuext._backends.gpu.device import Defines, Device, Texel
+from gpuext._backends.gpu.device import Defines, Device, PassSource, Texel
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.resampling import Array, Channels, Fill, Samples
 
@@ -41,8 +42,11 @@ def value_uniforms(channels: Channels, fill: Fill) -> dict[str, Any]:
     return {"fill": padded[:4], "fill_blends": fill.blends, **period_uniforms(channels)}
 
 
-def texel_of(array: Array) -> Texel:
-    return Texel(array.shape[-1], "f1" if array.dtype == np.uint8 else "f4")
+def layout_of(array: Array, packed: bool = False) -> tuple[tuple[int, int], Texel]:
+    """The texture for `[..., x, channel]`. A packed one has four neighbours of one channel in a texel."""
+    *outer, width, count = array.shape
+    texel = Texel(4 if packed else count, "f1" if array.dtype == np.uint8 else "f4")
+    return (-(-width // 4) if packed else width, math.prod(outer)), texel
 
 
 def rows_of(array: Array) -> Bytes:
@@ -52,18 +56,36 @@ def rows_of(array: Array) -> Bytes:
     return (rows if packed else np.ascontiguousarray(rows)).view(np.uint8)
 
 
-def uploaded(device: Device, stack: ExitStack, array: Array) -> moderngl.Texture:
+def uploaded(device: Device, stack: ExitStack, array: Array, packed: bool = False) -> moderngl.Texture:
     """A scratch texture that holds the array until the stack closes."""
-    rows, texel = rows_of(array), texel_of(array)
-    size = (array.shape[-2], len(rows))
+    size, texel = layout_of(array, packed)
     texture = stack.enter_context(device.scratch(size, texel))
-    device.upload(texture, size, texel, rows)
+    device.upload(texture, size, texel, rows_of(array))
     return texture
 
 
-def sample_textures(device: Device, stack: ExitStack, samples: Samples) -> dict[str, moderngl.Texture]:
+def sample_textures(
+    device: Device, stack: ExitStack, samples: Samples, packed: bool = False
+) -> dict[str, moderngl.Texture]:
     arrays = {"samples": samples.values, "sample_weights": samples.weights}
-    return {name: uploaded(device, stack, array) for name, array in arrays.items() if array is not None}
+    return {name: uploaded(device, stack, array, packed) for name, array in arrays.items() if array is not None}
+
+
+def run_pass(
+    device: Device,
+    source: PassSource,
+    target: moderngl.Texture,
+    size: tuple[int, int],
+    textures: Mapping[str, moderngl.Texture],
+    uniforms: Mapping[str, Any],
+) -> None:
+    """Sets the textures up as fetch.glsl needs them. Other users of scratch textures ignore this state."""
+    for texture in textures.values():
+        if texture.repeat_x:
+            texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
+            texture.repeat_x = texture.repeat_y = False
+    texels = {f"{name}_texel": (1 / texture.width, 1 / texture.height) for name, texture in textures.items()}
+    device.run(source, target, size, textures, {**uniforms, **texels})
 
 
 class RunningSums:

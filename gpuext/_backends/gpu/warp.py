@@ -28,8 +28,9 @@ def warp_tile(
     tiles: Iterable[tuple[Pyramid, bool]],
     out: Array,
 ) -> None:
-    size, result_texel = (out.shape[2], out.shape[1]), values.texel_of(out)
+    size, result_texel = values.layout_of(out)
     defines = values.value_flags(channels, moments=not channels.plain) + _lookup_defines(lookup)
+    defines += (("CHANNELS", "rgba"[: len(channels.indices)].ljust(4, "r")),)
     uniforms = values.value_uniforms(channels, fill)
     uniforms["anisotropy"] = 1 if lookup.filter == "trilinear" else lookup.anisotropy
 
@@ -47,7 +48,12 @@ def warp_tile(
             role = flags(MAPS=isinstance(mapping, Maps), PARTIAL=pyramid.partial, ADDS=earlier, LAST=last)
             source = PassSource("arrays/warp", defines + role, result_texel if last else SUMS)
             target = result if last else sums.next_target()
-            device.run(
-                source, target, size, {"atlas": pyramid.atlas, **textures, **earlier}, uniforms | pyramid.uniforms
+            values.run_pass(
+                device,
+                source,
+                target,
+                size,
+                {"atlas": pyramid.atlas, **textures, **earlier},
+                uniforms | pyramid.uniforms,
             )
         device.download(result, size, result_texel, values.rows_of(out))

@@ -2,22 +2,22 @@
 //
 // With PARTIAL, the image holds one tile of the array, and the rest counts as zero. Filters are sums, so the
 // results of all the tiles add up to that of the whole, with no seams and no overlap.
+#include "gpuext/passes/arrays/fetch.glsl"
 
-uniform sampler2D atlas;
+IMAGE(atlas);
 
 struct Level {
-    ivec2 size;    // of the whole array's level
-    ivec2 origin;  // where its texel (0, 0) would be in the atlas
-    ivec4 window;  // the first and last texels that the atlas holds
+    vec2 size;    // of the whole array's level
+    vec2 origin;  // where its texel (0, 0) would be in the atlas
+    vec4 window;  // the first and last texels that the atlas holds
 };
 
-// A coordinate of -1 is outside, and counts as zero too.
-vec4 texel_of(Level level, ivec2 at) {
+vec4 texel_of(Level level, vec2 at) {
 #ifdef PARTIAL
-    ivec2 held = clamp(at, level.window.xy, level.window.zw);
-#else
-    ivec2 held = max(at, 0);
-#endif
-    vec4 texel = texelFetch(atlas, level.origin + held, 0);
+    vec2 held = clamp(at, level.window.xy, level.window.zw);
+    vec4 texel = fetch(atlas, level.origin + held);
     return held == at ? texel : vec4(0.0);
+#else
+    return fetch(atlas, level.origin + at);
+#endif
 }

@@ -1,4 +1,4 @@
-// Resizes along one axis, by a table of taps. Slices of a volume lie one after another, so both y and z run
+// Resizes along one axis, by a table of taps. Slices of a volume lie one under another, so both y and z run
 // across rows. Beside the macros of values.glsl, the host may define
 //
 //     ALONG_ROWS  the first pass, along x, which reads the samples
@@ -6,48 +6,55 @@
 //     ADDS        the sums of earlier blocks of taps are added
 //     PHASE       the phase filter in place of a weighted sum
 //     PACKED      one channel with no gaps: a texel holds four neighbours of a row
+//     NEARBY      the samples are packed too, and four outputs lie between neighbours in two texels
 #include "gpuext/passes/arrays/samples.glsl"
 
-uniform sampler2D taps;  // a column for each output, and two taps to a texel: (index, weight, index, weight)
+// A column for each output, and two taps to a texel: (index, weight, index, weight). With NEARBY, a column for
+// four outputs: the indices of their first samples, and under those the weights of their second.
+IMAGE(taps);
 uniform int tap_pairs;
 uniform bool all_taps;  // so that the weights sum to 1
-uniform sampler2D earlier_sums;
+IMAGE(earlier_sums);
 
-vec4 source_at(ivec2 at, float index) {
+vec4 source_at(vec2 at, float index) {
 #ifndef ALONG_ROWS
-    return texelFetch(samples, ivec2(at.x, int(index)), 0);
+    return fetch(samples, vec2(at.x, index));
 #elif defined(PHASE) && defined(MOMENTS)
-    return phase_state_of(texelFetch(samples, ivec2(int(index), at.y), 0).x);
+    return phase_state_of(fetch(samples, vec2(index, at.y)).x);
 #elif defined(PHASE)
-    return vec4(wrapped(texelFetch(samples, ivec2(int(index), at.y), 0).x));
+    return vec4(wrapped(fetch(samples, vec2(index, at.y)).x));
 #elif defined(MOMENTS)
-    return moments_at(ivec2(int(index), at.y));
+    return moments_at(vec2(index, at.y));
 #else
-    return texelFetch(samples, ivec2(int(index), at.y), 0);
+    return fetch(samples, vec2(index, at.y));
 #endif
 }
 
 #ifdef PHASE
 
-vec4 filtered(ivec2 at, int column) {
-    vec4 pair = texelFetch(taps, ivec2(column, 0), 0);
+vec4 phases_between(vec4 t0, vec4 t1, vec4 weights) {
+    return vec4(
+        phase_between(t0.x, t1.x, weights.x), phase_between(t0.y, t1.y, weights.y),
+        phase_between(t0.z, t1.z, weights.z), phase_between(t0.w, t1.w, weights.w));
+}
+
+vec4 filtered(vec2 at, float column) {
+    vec4 pair = fetch(taps, vec2(column, 0.0));
     vec4 t0 = source_at(at, pair.x), t1 = source_at(at, pair.z);
 #ifdef MOMENTS
     return phase_state_between(t0, t1, pair.w);
 #else
-    return vec4(
-        phase_between(t0.x, t1.x, pair.w), phase_between(t0.y, t1.y, pair.w),
-        phase_between(t0.z, t1.z, pair.w), phase_between(t0.w, t1.w, pair.w));
+    return phases_between(t0, t1, pair.wwww);
 #endif
 }
 
 #else
 
-vec4 filtered(ivec2 at, int column) {
+vec4 filtered(vec2 at, float column) {
     vec4 origin = vec4(0.0), sum = vec4(0.0);
     int n = 0;
     do {
-        vec4 pair = texelFetch(taps, ivec2(column, n), 0);
+        vec4 pair = fetch(taps, vec2(column, n));
         vec4 t0 = source_at(at, pair.x), t1 = source_at(at, pair.z);
 #ifndef MOMENTS
         // Summing departures from one sample keeps a constant exact, and the digits of data with an offset.
@@ -60,24 +67,59 @@ vec4 filtered(ivec2 at, int column) {
 
 #endif
 
-vec4 shade(ivec2 at) {
+#ifdef NEARBY
+
+// Four of eight samples, by their places from 0 to 7.
+vec4 picked(vec4 left, vec4 right, vec4 places) {
+    vec4 values = left.xxxx;
+    for (int n = 1; n < 4; ++n) values = mix(values, vec4(left[n]), equal(places, vec4(n)));
+    for (int n = 0; n < 4; ++n) values = mix(values, vec4(right[n]), equal(places, vec4(n + 4)));
+    return values;
+}
+
+// Four fetches, where four outputs on their own take twelve.
+vec4 four_filtered(vec2 at) {
+    vec4 firsts = fetch(taps, vec2(at.x, 0.0)), weights = fetch(taps, vec2(at.x, 1.0));
+    float texel = floor(0.25 * firsts.x);
+    vec4 left = fetch(samples, vec2(texel, at.y)), right = fetch(samples, vec2(texel + 1.0, at.y));
+    vec4 places = firsts - 4.0 * texel;
+    vec4 t0 = picked(left, right, places), t1 = picked(left, right, places + ceil(weights));
+#ifdef PHASE
+    t0 = vec4(wrapped(t0.x), wrapped(t0.y), wrapped(t0.z), wrapped(t0.w));
+    t1 = vec4(wrapped(t1.x), wrapped(t1.y), wrapped(t1.z), wrapped(t1.w));
+    return phases_between(t0, t1, weights);
+#else
+    return t0 + weights * (t1 - t0);
+#endif
+}
+
+#else
+
+vec4 four_filtered(vec2 at) {
+    float x = 4.0 * at.x;
+    return vec4(filtered(at, x).x, filtered(at, x + 1.0).x, filtered(at, x + 2.0).x, filtered(at, x + 3.0).x);
+}
+
+#endif
+
+vec4 shade(ivec2 texel) {
+    vec2 at = vec2(texel);
 #ifndef ALONG_ROWS
     vec4 sum = filtered(at, at.y);
 #elif defined(PACKED)
-    int x = 4 * at.x;
-    vec4 sum = vec4(filtered(at, x).x, filtered(at, x + 1).x, filtered(at, x + 2).x, filtered(at, x + 3).x);
+    vec4 sum = four_filtered(at);
 #else
     vec4 sum = filtered(at, at.x);
 #endif
 
 #ifdef ADDS
-    sum += texelFetch(earlier_sums, at, 0);
+    sum += fetch(earlier_sums, at);
 #endif
 
 #ifndef LAST
     return sum;
 #elif defined(PHASE) && defined(MOMENTS)
-    return vec4(phase_of(sum));
+    return vec4(value_or_mark(sum.x, sum.z, sum.w));
 #elif defined(MOMENTS)
     return vec4(mean_of(sum));
 #else

@@ -1,12 +1,14 @@
 // The samples of an array, as the host uploaded them.
+#include "gpuext/passes/arrays/fetch.glsl"
 #include "gpuext/passes/arrays/values.glsl"
 
-uniform sampler2D samples, sample_weights;
+IMAGE(samples);
+IMAGE(sample_weights);
 
-vec4 moments_at(ivec2 at) {
+vec4 moments_at(vec2 at) {
 #ifdef WEIGHTED
-    return moments_of(texelFetch(samples, at, 0).x, texelFetch(sample_weights, at, 0).x);
+    return moments_of(fetch(samples, at).x, fetch(sample_weights, at).x);
 #else
-    return moments_of(texelFetch(samples, at, 0).x, 1.0);
+    return moments_of(fetch(samples, at).x, 1.0);
 #endif
 }

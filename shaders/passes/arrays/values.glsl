@@ -125,8 +125,4 @@ vec4 phase_state_between(vec4 first, vec4 second, float weight) {
     return vec4(phase_between(start, second.x, toward), 0.0, shares);
 }
 
-float phase_of(vec4 state) {
-    return value_or_mark(state.x, state.z, state.w);
-}
-
 #endif
