@@ -43,18 +43,18 @@ float convert(vec4 source, int channel) {
 #ifdef TIE_WEIGHTS
 // Rounds the true value, of which `estimate` is float32's. The conversion is a ratio of integers, and the
 // source is in quarters, so the distance to the next half can be had exactly from sums modulo 2^32.
-uint round_exactly(float estimate, vec4 source, int channel) {
+int round_exactly(float estimate, vec4 source, int channel) {
     const uvec4 tie_weights[4] = TIE_WEIGHTS;
     int below = int(estimate);
     uvec4 terms = tie_weights[channel] * uvec4(ivec4(4.0 * source));
     int past_half = int(terms.r + terms.g + terms.b + terms.a + TIE_OFFSETS[channel] - uint(below) * TIE_STEPS[channel]);
     // With large denominators that distance overflows unless it is small, but then the estimate decides.
     bool trusted = TIES_NEVER_OVERFLOW || abs(estimate - float(below) - 0.5) < target_full_scale[channel] * exp2(-21.0);
-    return uint(trusted ? below + int(past_half >= 0) : int(estimate + 0.5));
+    return trusted ? below + int(past_half >= 0) : int(estimate + 0.5);
 }
 #endif
 
-// One rounding, halves up.
+// One rounding, halves up. No bit is set above the element's.
 uint element_bits(vec4 source, int channel) {
     float value = convert(source, channel);
     if (TARGET_KIND == FLOAT) return floatBitsToUint(CLAMP_FLOATS ? clamp(value, 0.0, 1.0) : value);
@@ -68,10 +68,15 @@ uint element_bits(vec4 source, int channel) {
         if (TARGET_KIND == UNSIGNED) return uint(max(value, 0.0) + 0.5);
         if (value <= -top) return uint(-int(top_bits));
     }
-    if (TARGET_KIND == SIGNED) return uint(int(floor(clamp(value, -top, top) + 0.5)));
+    if (TARGET_KIND == SIGNED) {
+        return uint(int(floor(clamp(value, -top, top) + 0.5))) & low_bits(target_bits[channel]);
+    }
+    // An int is quicker to clamp, having no NaN.
+    if (!FITS_INT) value = clamp(value, 0.0, top);
 #ifdef TIE_WEIGHTS
-    return min(round_exactly(max(value, 0.0), source, channel), top_bits);
+    int code = round_exactly(value, source, channel);
 #else
-    return uint(int(clamp(value + 0.5, 0.0, top)));
+    int code = int(value + 0.5);
 #endif
+    return uint(clamp(code, 0, int(top_bits)));
 }

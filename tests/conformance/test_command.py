@@ -18,7 +18,7 @@ SOFTPIPE = {"GALLIUM_DRIVER": "softpipe"}
 @pytest.fixture
 def truncating(monkeypatch):
     name = "gpuext/passes/codes.glsl"
-    monkeypatch.setitem(library(), name, library()[name].replace("value + 0.5, 0.0, top", "value, 0.0, top"))
+    monkeypatch.setitem(library(), name, library()[name].replace("code = int(value + 0.5)", "code = int(value)"))
 
 
 @pytest.mark.parametrize("driver", ["llvmpipe", "softpipe", "zink"])

@@ -125,6 +125,7 @@ def _code_macros(transfer: Transfer) -> dict[str, object]:
         "WEIGHTS": _vector("mat4", (float(weight) for row in rows for weight in row[:4])),
         "OFFSETS": _vector("vec4", (float(row[4]) for row in rows)),
         "CLAMP_FLOATS": transfer.clamp_floats,
+        "FITS_INT": transfer.source.word.kind != "float" and not transfer.filter.taps,
     }
     for side, layout in (("SOURCE", transfer.source), ("TARGET", transfer.target)):
         macros[f"{side}_KIND"] = layout.word.kind.upper()
@@ -159,26 +160,32 @@ def _plan_plane(transfer: Transfer, target: Plane) -> PlanePass:
     block = _block_pixels(planes.values(), target)
     reads = {index: _source_texel(plane, block) for index, plane in planes.items()}
     writes = _target_texel(target, block)
-    pairs, parts = block // 2, target.row_bytes(block) // writes.size
+    texels = target.row_bytes(block) // writes.size
+    phases = texels if block % (2 * texels) == 0 and not target.straddles else 1
+    pairs, parts = block // 2 // phases, texels // phases
     halo = {"average": 1, "cubic": 2, "taps": len(transfer.filter.taps) // 4 + 1}.get(transfer.filter.mode, 0)
+    window = 2 * pairs + 4 * halo
+    may_start_inside = any(plane.straddles for plane in planes.values())
 
     slots: dict[tuple[int, int], int] = {}
     source_runs = [
-        run._replace(pixel=run.pixel + 2 * halo, texel=slots.setdefault((index, run.texel), len(slots)))
+        (phase, *run._replace(pixel=run.pixel - start, texel=slots.setdefault((index, run.texel), len(slots))))
+        for phase, start in enumerate(range(-2 * halo, block - 2 * halo, 2 * pairs))
         for index, plane in planes.items()
-        for run in _runs(plane, range(-2 * halo, block + 2 * halo), reads[index])
+        for run in _runs(plane, range(start, start + window), reads[index])
     ]
     fetches = (
         (slot, f"plane{index}", index, planes[index].row_bytes(block) // reads[index].size, step)
         for (index, step), slot in slots.items()
     )
     target_runs = (
-        run for run in _runs(target, range(block), writes) if "L" not in target.order or run.channel in (0, 3)
+        run for run in _runs(target, range(2 * pairs), writes) if "L" not in target.order or run.channel in (0, 3)
     )
 
     macros = _filter_macros(transfer) | _code_macros(transfer)
     macros |= {
-        "BLOCK_PIXELS": block,
+        "PAIRS": pairs,
+        "PHASES": phases,
         "HALO": halo,
         "PARTS": parts,
         "TARGET_STRADDLES": target.straddles,
@@ -186,10 +193,10 @@ def _plan_plane(transfer: Transfer, target: Plane) -> PlanePass:
         "SOURCE_TEXELS(F)": _calls(fetches),
         "SOURCE_RUNS(F)": _calls(source_runs),
         "TARGET_RUNS(F)": _calls(target_runs),
-        "EACH_WINDOW_PIXEL(F)": _calls(range(block + 4 * halo)),
+        "EACH_WINDOW_PIXEL(F)": _calls(range(window)),
         "EACH_BLOCK_PAIR(F)": _calls(range(pairs)),
         "EACH_PAIR_RIGHTWARDS(F)": _calls(range(1, pairs + halo)),
-        "EACH_PAIR_LEFTWARDS(F)": _calls(reversed(range(-halo, pairs - 1))),
+        "EACH_PAIR_LEFTWARDS(F)": _calls(reversed(range(-halo, pairs - 1 if may_start_inside else 0))),
         "EACH_PART(F)": _calls(range(parts)),
     }
     defines = tuple(
