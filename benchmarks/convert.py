@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.harness import print_table
 
 _FRAMES, _RUNS = 300, 3
 _OURS = (sys.executable, "-m", "gpuext", "convert", "--quiet", "--overwrite")
 _THEIRS = ("ffmpeg", "-v", "error", "-nostdin", "-y")
-_ACCURATE = "-sws_flags bilinear+accurate_rnd+full_chroma_int+full_chroma_inp -vf scale=in_color_matrix=bt709"
+_ACCURATE = "-vf scale=in_color_matrix=bt709:in_h_chr_pos=0:flags=bilinear+accurate_rnd+full_chroma_int"
 
 # How ffmpeg is told what each input is.
 _INPUTS = {
@@ -46,7 +47,7 @@ _JOBS = (
     _Job("v210 to MOV", "1080p.v210", "out.mov", "-c:v copy"),
     _Job("v210 MOV to uyvy", "1080p.mov", "out.uyvy", "-pix_fmt uyvy422 -f rawvideo"),
     _Job("uyvy to FFV1", "1080p.uyvy", "out.mkv", "-pix_fmt yuv422p -c:v ffv1 -level 3 -g 1"),
-    _Job("uyvy to PNG", "1080p.uyvy", "%03d.png", f"{_ACCURATE} -compression_level 1 -start_number 0", 30),
+    _Job("uyvy to PNG", "1080p.uyvy", "%03d.png", f"{_ACCURATE} -compression_level 1 -pred paeth -start_number 0", 30),
     _Job("v210 to 16-bit TIFF", "1080p.v210", "%03d.tiff", f"{_ACCURATE} -pix_fmt rgb48le -compression_algo raw", 30),
 )
 
@@ -60,7 +61,7 @@ def _seconds(command: Sequence[str], folder: Path) -> float:
     return time.perf_counter() - start
 
 
-def _first_frame(folder: Path) -> "np.typing.NDArray[np.int32]":
+def _first_frame(folder: Path) -> NDArray[np.int32]:
     """The output's first samples, as ffmpeg reads them."""
     path = min(folder.iterdir())
     described = {".uyvy": _INPUTS["1080p.uyvy"], ".v210": _INPUTS["1080p.v210"]}

@@ -158,7 +158,8 @@ def run(arguments: argparse.Namespace) -> None:
         writer = Writer(to.name, to.type, numbers, arguments.overwrite, source_files(arguments.source))
         frames = _chosen_frames(source, start, count)
 
-        with Context(arguments.backend) as ctx:
+        # The default context is made on first use, which never comes if frames are only copied.
+        with contextlib.nullcontext() if arguments.backend == "auto" else Context(arguments.backend) as ctx:
             for warning in (*(f"{source.name}: {note}" for note in video.notes), *losses(video, to)):
                 warnings.warn(warning, stacklevel=1)
             for note in () if arguments.quiet else notes:

@@ -15,12 +15,18 @@ from gpuext._media.source import Description, Frame
 _Arrays = Iterator[NDArray[Any]]
 
 
+def _flat(data: Any, length: int) -> NDArray[Any]:
+    """A frame that is already as it is to be written, with the last row's padding if that is missing."""
+    flat = np.concatenate([plane.view(np.uint8).ravel() for plane in data]) if isinstance(data, list) else data
+    return flat if len(flat) == length else np.pad(flat, (0, length - len(flat)))
+
+
 class Conversion(NamedTuple):
     source: Description
     to: Destination
     upsample: str | Sequence[float]
     downsample: str
-    ctx: gpuext.Context
+    ctx: gpuext.Context | None
 
     def results(self, frames: Iterable[Frame]) -> _Arrays:
         """Images for stills, and flat bytes for the rest."""
@@ -42,7 +48,9 @@ class Conversion(NamedTuple):
                 # Each pair keeps its own chroma on the way through RGB, so nothing is resampled.
                 data = self._to_rgb(data, format, stride, source, "rgba", np.float32, "replicate")
                 data, format, stride = self._from_rgb(data, "rgba", "decimate"), video.format, video.stride
-            elif not still or format is not video.format:
+            elif format is video.format and not still and format.strides(size[0], stride) == video.stride:
+                data = (_flat(frame, format.frame_bytes(size, stride)) for frame in data)
+            elif format is not video.format or not still:
                 data = gpuext.repack_stream(
                     data, format.name, size, video.format.name,
                     range=source.range, stride=stride, to_stride=video.stride, ctx=self.ctx,

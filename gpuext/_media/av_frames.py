@@ -1,19 +1,21 @@
 """FFmpeg's frames, in any pixel format, as frames that the shaders take; and the other way."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import av
+import av.filter
 import numpy as np
-from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 from numpy.typing import NDArray
 
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.video_formats import FORMAT_NAMES, planar_format
+from gpuext._descriptions.video_formats import VIDEO_FORMATS, planar_format
 from gpuext._media.source import Description, Frame, SourceOptions, describe
 
-_RESAMPLING = Interpolation.BICUBIC | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
+# Not by every alias: FFmpeg's uyva is 4:4:4, and NDI's is not.
+_OUR_FORMATS = {each.ffmpeg: each for each in VIDEO_FORMATS.values()} | {"yuvj422p": VIDEO_FORMATS["yuv422p"]}
 _SUBSAMPLINGS = {(4, 4): "4:4:4", (2, 4): "4:2:2", (2, 2): "4:2:0", (4, 2): "4:4:0", (1, 4): "4:1:1", (1, 1): "4:1:0"}
 
 
@@ -36,6 +38,23 @@ def av_frame(pixel_format: str, size: tuple[int, int], planes: Sequence[Bytes]) 
     return frame
 
 
+class Filters:
+    """A chain of FFmpeg's filters, each as name=arguments, that gives one frame for each that it takes."""
+
+    def __init__(self, *filters: str) -> None:
+        self._filters = filters
+        self._graph: av.filter.Graph | None = None
+
+    def __call__(self, frame: av.VideoFrame) -> av.VideoFrame:
+        if self._graph is None:
+            self._graph = graph = av.filter.Graph()
+            start = f"buffer=video_size={frame.width}x{frame.height}:pix_fmt={frame.format.name}:time_base=1"
+            nodes = (graph.add(*each.split("=", 1)) for each in (start, *self._filters, "buffersink"))
+            graph.link_nodes(*nodes).configure()
+        self._graph.vpush(frame)
+        return self._graph.vpull()
+
+
 def _widened(array: NDArray[Any], width: int) -> NDArray[Any]:
     """Contiguous, with the last column repeated if it is one short."""
     return np.concatenate([array, array[:, -1:]], axis=1) if array.shape[1] < width else np.ascontiguousarray(array)
@@ -52,11 +71,11 @@ class Importer:
     ) -> None:
         stored = av.VideoFormat(pixel_format, 4, 4)
         self._pixel_format, self._size, self._width = pixel_format, size, size[0] + size[0] % 2
-        self._reformatter = VideoReformatter()
+        self._interlaced = False
         alpha = clear_palette or bool(re.match("yuva|gbrap|ya|ayuv|vuya$|uyva|rgba|bgra|argb|abgr", pixel_format))
         depth = max(component.bits for component in stored.components)
         grey = len(stored.components) < 3 and not stored.has_palette
-        self._format = FORMAT_NAMES.get(pixel_format) or planar_format(depth, alpha)
+        self._format = _OUR_FORMATS.get(pixel_format) or planar_format(depth, alpha)
         self._channels: str | None = None
         self._notes: tuple[str, ...] = ()
         self._wanted = pixel_format
@@ -71,9 +90,9 @@ class Importer:
         subsampling = _SUBSAMPLINGS[stored.chroma_width(), stored.chroma_height()]
         if subsampling == "4:4:4":
             self._channels = "ycbcra" if alpha else "ycbcr"
-            if not pixel_format.startswith("yuv"):
+            if not re.fullmatch(r"yuv[aj]?444p(\d+[lb]e)?", pixel_format):
                 self._wanted = str(self._format.ffmpeg).replace("422", "444")
-        elif pixel_format not in FORMAT_NAMES and not re.match("yuva?422p", pixel_format):
+        elif pixel_format not in _OUR_FORMATS and not re.match("yuva?422p", pixel_format):
             self._wanted = str(self._format.ffmpeg)
             self._notes = (f"{subsampling} ({pixel_format}) is brought to {self._format.name} by FFmpeg",)
 
@@ -84,16 +103,28 @@ class Importer:
         meaningless = {"r": ("siting", "matrix", "range"), "y": ("siting",), "": ()}[(self._channels or "")[:1]]
         tags = {fact: value for fact, value in tags.items() if fact not in meaningless}
         notes = (*self._notes, *notes)
-        return describe(kind, self._format, self._size, options, tags, channels=self._channels, notes=notes, **others)
+        video = describe(kind, self._format, self._size, options, tags, channels=self._channels, notes=notes, **others)
+        self._interlaced = video.field_order != "progressive"
+        return video
+
+    @functools.cached_property
+    def _reformat(self) -> Filters:
+        """With one matrix and range on both sides, so that only chroma's resolution or the packing changes."""
+        range = "pc" if self._channels in ("rgb", "rgba") or self._pixel_format.startswith("yuvj") else "tv"
+        colour = f"in_range={range}:out_range={range}:in_color_matrix=bt601:out_color_matrix=bt601"
+        by_field = self._interlaced and not self._channels and self._size[1] % 4 == 0
+        scale = f"scale=flags=bicubic+accurate_rnd+full_chroma_int:{colour}:interl={by_field:d}"
+        return Filters(scale, f"format={self._wanted}")
 
     def from_planes(self, number: int, planes: Sequence[Bytes]) -> Frame:
         return self.from_av(number, av_frame(self._pixel_format, self._size, planes))
 
     def from_av(self, number: int, frame: av.VideoFrame) -> Frame:
-        frame = self._reformatted(frame)
+        if self._wanted != self._pixel_format:
+            frame = self._reformat(frame)
         if self._channels in ("rgb", "rgba"):
             return Frame(number, _widened(frame.to_ndarray(), self._width))
-        if frame.format.name in FORMAT_NAMES:
+        if frame.format.name in _OUR_FORMATS:
             return self._as_stored(number, frame)
         planes = self._codes(frame)
         if self._channels:
@@ -110,18 +141,6 @@ class Importer:
                 rows = _widened(rows[:, : frame.width * word.itemsize].view(word), self._width).view(np.uint8)
             planes.append(np.ascontiguousarray(rows))
         return Frame(number, planes, tuple(plane.shape[1] for plane in planes))
-
-    def _reformatted(self, frame: av.VideoFrame) -> av.VideoFrame:
-        if frame.format.name == self._wanted:
-            return frame
-        # The same matrix and range on both sides, so that only chroma's resolution or the packing changes.
-        full = self._channels in ("rgb", "rgba") or frame.format.name.startswith("yuvj")
-        range = ColorRange.JPEG if full else ColorRange.MPEG
-        return self._reformatter.reformat(
-            frame, format=self._wanted, interpolation=_RESAMPLING,
-            src_colorspace=Colorspace.DEFAULT, dst_colorspace=Colorspace.DEFAULT,
-            src_color_range=range, dst_color_range=range,
-        )  # fmt: skip
 
     def _codes(self, frame: av.VideoFrame) -> list[NDArray[Any]]:
         """A planar frame's samples, at the depth of our layout: 9 and 14 bits are shifted up to 10 and 16."""

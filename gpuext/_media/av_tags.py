@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from typing import Any
 
 import av
-import av.filter
 import av.logging
+
+from gpuext._media.av_frames import Filters
 
 # Code points of ITU-T H.273, which FFmpeg's enumerations follow.
 UNSPECIFIED = 2
@@ -37,20 +38,11 @@ def captured_log(level: int) -> Iterator[list[tuple[int, str, str]]]:
             av.logging.set_level(before)
 
 
-def filter_graph(frame: av.VideoFrame, name: str, arguments: str) -> av.filter.Graph:
-    """One filter, for frames like this one."""
-    graph = av.filter.Graph()
-    start = graph.add("buffer", f"video_size={frame.width}x{frame.height}:pix_fmt={frame.format.name}:time_base=1")
-    graph.link_nodes(start, graph.add(name, arguments), graph.add("buffersink")).configure()
-    return graph
-
-
 def _shown_facts(frame: av.VideoFrame) -> dict[str, str]:
     """PyAV has no attribute for a frame's chroma location or field dominance, but the showinfo filter prints them."""
-    graph = filter_graph(frame, "showinfo", "checksum=0")
+    show = Filters("showinfo=checksum=0")
     with captured_log(av.logging.INFO) as log:
-        graph.push(frame)
-        graph.pull()
+        show(frame)
     return dict(re.findall(r" (cl|i):(\w+)", "".join(message for _, _, message in log)))
 
 

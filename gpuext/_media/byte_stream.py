@@ -27,7 +27,8 @@ class ByteStream:
 
     def __init__(self, name: str) -> None:
         self.name = "standard input" if name == "-" else name
-        self.path = "/dev/stdin" if name == "-" else name
+        # Only on Linux does /dev/stdin open a redirected file afresh, with a position of its own.
+        self.path = name if name != "-" else "/dev/stdin" if sys.platform == "linux" else None
         self._file = open(0 if name == "-" else name, "rb", buffering=0, closefd=name != "-")  # noqa: SIM115
         self.is_terminal = self._file.isatty()
         self._ahead = b""

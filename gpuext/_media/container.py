@@ -58,7 +58,7 @@ class _Pipe:
 class ContainerSource(Source):
     def __init__(self, name: str, origin: ByteStream | NumberedFiles, options: SourceOptions) -> None:
         self.name, self._origin = name, origin
-        self._pipe = _Pipe(origin) if isinstance(origin, ByteStream) and origin.size is None else None
+        self._pipe = _Pipe(origin) if isinstance(origin, ByteStream) and not (origin.size and origin.path) else None
         self.seekable = self._pipe is None
         self._times: FrameTimes | None = None
         self._keeps_packets = False

@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import av
-import av.filter
 
 from gpuext._descriptions.errors import Error, InputError
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.video_formats import planar_format
 from gpuext._media import matroska
-from gpuext._media.av_frames import av_frame
-from gpuext._media.av_tags import RANGES, UNSPECIFIED, filter_graph
+from gpuext._media.av_frames import Filters, av_frame
+from gpuext._media.av_tags import RANGES, UNSPECIFIED
 from gpuext._media.destination import Destination
 from gpuext._media.source import Description
 
@@ -74,18 +73,15 @@ def _add_stream(container: av.container.OutputContainer, to: Destination) -> tup
 
 
 def _packets(encoder: Any, to: Destination, frames: Iterable[Sequence[Bytes]]) -> Iterator[Any]:
-    video, graph = to.video, None
+    video = to.video
+    set_fields = Filters(f"setfield={_FIELD_ORDERS[video.field_order][1]}")  # PyAV has no attribute for it
     for number, planes in enumerate(frames):
         if to.codec == "v210":  # packed by the shaders
             packet: Any = av.Packet(planes[0].data)
             packet.pts, packet.dts, packet.is_keyframe = number, number, True
             yield packet
             continue
-        frame: Any = av_frame(encoder.pix_fmt, video.size, planes)
-        if video.field_order != "progressive":  # PyAV has no attribute for it
-            graph = graph or filter_graph(frame, "setfield", _FIELD_ORDERS[video.field_order][1])
-            graph.push(frame)
-            frame = graph.pull()
+        frame = set_fields(av_frame(encoder.pix_fmt, video.size, planes))
         frame.pts, frame.time_base = number, encoder.time_base
         for tag, value in _colour_tags(video).items():
             setattr(frame, tag, value)

@@ -105,6 +105,9 @@ def losses(source: Description, to: Destination) -> list[str]:
         found.append(f"alpha is left behind: {video.format.name if to.type == 'raw' else holder} has none")
     if to.codec and video.format.depth < source.format.depth and holder != "ffv1":
         found.append(f"{source.format.depth} bits are rounded to the {video.format.depth} of {holder}")
+    named = named_facts(to.name)
+    if to.type == "raw" and (named.format not in (None, video.format) or named.size not in (None, video.size)):
+        found.append(f"{to.name} will hold {video.size[0]}x{video.size[1]} {video.format.name}, not what its name says")
     if video.size != source.size:
         found.append(f"{holder} holds pixel pairs, so the odd width of {source.size[0]} is padded to {video.size[0]}")
     if to.type in STILL_TYPES:

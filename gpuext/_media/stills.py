@@ -1,25 +1,28 @@
-"""Writes RGB and RGBA pictures as PNG or TIFF."""
+"""RGB and RGBA pictures as the bytes of a PNG or a TIFF."""
 
 import io
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from gpuext._media.source import Description
-
-_NOMINAL_DPI = 72
+from gpuext._descriptions.errors import Error
 
 
 def png_bytes(image: NDArray[Any], aspect: Fraction) -> bytes:
-    """From uint8."""
-    from PIL import Image
+    """From uint8. FFmpeg's encoder takes little over half of Pillow's time for a file of the same size."""
+    import av
 
-    file = io.BytesIO()
-    shape = {} if aspect == 1 else {"dpi": (_NOMINAL_DPI, float(_NOMINAL_DPI * aspect))}
-    Image.fromarray(image).save(file, "PNG", compress_level=1, **shape)
-    return file.getvalue()
+    frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(image), "rgba" if image.shape[2] == 4 else "rgb24")
+    encoder: Any = av.CodecContext.create("png", "w")
+    encoder.width, encoder.height, encoder.pix_fmt = frame.width, frame.height, frame.format.name
+    encoder.sample_aspect_ratio, encoder.thread_count = aspect, 1
+    encoder.options = {"compression_level": "1", "pred": "paeth"}
+    try:
+        return bytes(encoder.encode(frame)[0])
+    except av.FFmpegError as error:
+        raise Error(f"FFmpeg cannot write a {frame.width}x{frame.height} PNG: {error.strerror}; write TIFF") from None
 
 
 def tiff_bytes(image: NDArray[Any], aspect: Fraction) -> bytes:
@@ -37,9 +40,3 @@ def tiff_bytes(image: NDArray[Any], aspect: Fraction) -> bytes:
         metadata=None,
     )
     return file.getvalue()
-
-
-def write_still(path: Path, image: NDArray[Any], video: Description) -> None:
-    """As TIFF if the suffix says so, or else as PNG."""
-    encode = tiff_bytes if path.suffix.lower() in (".tif", ".tiff") else png_bytes
-    path.write_bytes(encode(image, video.aspect))

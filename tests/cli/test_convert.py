@@ -72,6 +72,22 @@ def test_the_outputs_layout_and_stride(convert, y4m, options):
     assert Path("again.yuyv").read_bytes() == rows[:, :100].tobytes()
 
 
+def test_a_name_that_would_mislead_is_told(convert, y4m):
+    y4m()
+    assert "will hold 50x16 uyvy, not what its name says" in convert("in.y4m out_720p.uyvy")
+
+
+def test_the_same_layout_is_copied_and_its_last_row_padded(convert):
+    Path("in_2x2.v210").write_bytes(bytes(range(136)))
+    convert("in_2x2.v210 out.v210")
+    assert Path("out.v210").read_bytes() == bytes(range(136)) + bytes(120)
+
+
+def test_a_png_records_the_pixel_aspect(convert):
+    convert("pattern a.png --size 64x32 --aspect 16:15")
+    assert probe("a.png")["sample_aspect_ratio"] == "16:15"
+
+
 def test_a_layout_that_nothing_names_is_kept_and_told(convert, y4m):
     planes = y4m(bits=10)
     assert "layout is yuv422p10" in convert("in.y4m out.yuv")

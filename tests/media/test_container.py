@@ -6,11 +6,13 @@ import subprocess
 import warnings
 from fractions import Fraction
 
+import av
 import numpy as np
 import pytest
 from PIL import Image
 
 from gpuext import InputError
+from gpuext._media.av_frames import Importer
 from gpuext._media.opening import open_source
 from gpuext._media.source import SourceOptions
 
@@ -99,6 +101,25 @@ def test_png_arrives_as_rgb(tmp_path, codes, rng, mode, channels):
         video = source.description
         assert (video.channels, video.range, video.origins["range"]) == (channels, "limited", "assumed")
         np.testing.assert_array_equal(codes(source, source.read()), image.convert(channels.upper()))
+
+
+def test_interlaced_420_keeps_its_fields_apart(ffmpeg, tmp_path, codes):
+    chroma = bytes([60] * 8 + [200] * 8) * 4
+    (tmp_path / "a.y4m").write_bytes(b"YUV4MPEG2 W16 H16 F25:1 It C420mpeg2\nFRAME\n" + bytes(256) + 2 * chroma)
+    ffmpeg("-i a.y4m -c:v ffv1 a.mkv")
+    for name in ("a.mkv", "a.y4m"):
+        with opened(tmp_path / name) as source:
+            assert codes(source, source.read())[:, 0, 1].tolist() == [60, 200] * 8
+
+
+@pytest.mark.parametrize("pixel_format", ["uyva", "vuyx", "nv24", "yuv444p10msble", "yuvj444p", "yuv444p12be"])
+def test_444_in_any_packing_is_an_image(pixel_format):
+    frame = av.VideoFrame.from_ndarray(np.full((4, 5, 3), 255, np.uint8), "rgb24").reformat(format=pixel_format)
+    importer = Importer(pixel_format, (5, 4), grey_is_luma=False)
+    video = importer.describe("test", SourceOptions(), {})
+    white = np.array([255 if "j" in pixel_format else 235, 128, 128]) << video.format.depth - 8
+    assert video.channels.startswith("ycbcr")
+    np.testing.assert_allclose(importer.from_av(0, frame).data[..., :3], np.broadcast_to(white, (4, 6, 3)), atol=1)
 
 
 def test_16_bit_grey_keeps_its_depth(tmp_path, codes, rng):

@@ -1,5 +1,8 @@
 """Every layout, both ways, on every back end: against FFmpeg where it has the layout, and its definition if not."""
 
+import re
+from pathlib import Path
+
 import av
 import numpy as np
 import pytest
@@ -218,3 +221,9 @@ def test_aliases_in_any_case(cpu_ctx, alias, name):
 def test_no_name_stands_for_two_layouts():
     names = [name for format in VIDEO_FORMATS.values() for name in format.names]
     assert len(names) == len(set(names))
+
+
+def test_the_manual_lists_every_layout_as_it_is():
+    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text()
+    rows = re.findall(r"^\| `(\w+)` \| (\d+) \| (.*?) \| (.*?) ?\|$", page, re.MULTILINE)
+    assert rows == [(f.name, str(f.depth), f.summary, ", ".join(f.names[1:])) for f in VIDEO_FORMATS.values()]
