@@ -11,7 +11,7 @@ from gpuext._descriptions.errors import InputError
 from gpuext._media.source import Frame, Source
 
 _FILE_FRAMES = 3
-_PIPE_FRAMES = 32  # room for what a live writer piled up before we began, so that we come to wait for it
+_PIPE_FRAMES = 256  # room for what a live writer piled up before we began, so that we come to wait for it
 _QUEUE_BYTES = 256 << 20
 _TIMED_READS = 9
 _FASTEST_UNTAGGED_RATE = 60

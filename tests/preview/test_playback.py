@@ -213,7 +213,7 @@ def test_a_recording_in_a_pipe_is_paced_and_held_back(play):
     driver, playback = play(source)
     driver.reaches(0)
     driver.reaches(1, at=1.5)
-    assert not playback.live and source.reads <= 34
+    assert not playback.live and source.reads <= 258
 
 
 def test_a_writer_that_keeps_us_waiting_is_live_and_its_backlog_is_skipped(play):
@@ -225,8 +225,8 @@ def test_a_writer_that_keeps_us_waiting_is_live_and_its_backlog_is_skipped(play)
     assert playback.live
 
     playback.paused = True
-    source.write(40, seconds_each=0.01)
-    until(lambda: source.next == 65)  # more than the queue holds
+    source.write(260, seconds_each=0.01)
+    until(lambda: source.next == 285)  # more than the queue holds
     driver.reaches(24)
     playback.paused = False
-    driver.reaches(64)
+    driver.reaches(284)
