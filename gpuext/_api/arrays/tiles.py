@@ -5,6 +5,7 @@ import mmap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,7 +18,6 @@ Box = tuple[range, ...]
 _Item = TypeVar("_Item")
 _SCANNED_AT_ONCE = 1 << 20
 _LARGE_MAP_BYTES = 64 << 20
-_listener: ContextVar[Callable[[int, int], None] | None] = ContextVar("listener", default=None)
 
 
 def boxes_in(box: Box, sides: Sequence[int]) -> list[Box]:
@@ -65,18 +65,32 @@ def slabs_of(array: Array) -> Iterator[Array]:
         forget_pages(array)
 
 
+@dataclass
+class _Progress:
+    listener: Callable[[float], object]
+    start: float = 0.0
+    share: float = 1.0
+    """With `start`, the part of the whole that the current step is."""
+
+
+_progress: ContextVar[_Progress | None] = ContextVar("progress", default=None)
+
+
 @contextmanager
-def reporting_to(listener: Callable[[int, int], None]) -> Iterator[None]:
-    """Inside the block, the listener hears how many steps of a call are done, and how many it has."""
-    token = _listener.set(listener)
+def reporting_to(listener: Callable[[float], object]) -> Iterator[None]:
+    """Inside the block, the listener hears what part of one call is done."""
+    token = _progress.set(_Progress(listener))
     try:
         yield
     finally:
-        _listener.reset(token)
+        _progress.reset(token)
 
 
 def reported(steps: Sequence[_Item]) -> Iterator[_Item]:
-    for done, step in enumerate(steps, 1):
+    """A step may have steps of its own."""
+    progress = _progress.get() or _Progress(lambda _: None)
+    start, share = progress.start, progress.share / len(steps)
+    for done, step in enumerate(steps):
+        progress.start, progress.share = start + done * share, share
         yield step
-        if listener := _listener.get():
-            listener(done, len(steps))
+        progress.listener(start + (done + 1) * share)

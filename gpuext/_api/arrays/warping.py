@@ -41,6 +41,8 @@ def _needed(reach: Reach, lookup: Lookup, size: Sequence[int]) -> Box:
     margin = 2 + (13 * max(reach.footprint, 1) if lookup.filter in MIPMAPPED_FILTERS else 0)
     box = []
     for low, high, side, border in zip(reach.low, reach.high, size, lookup.border, strict=True):
+        if border == "edge":
+            low, high = min(low, side), max(high, 0)
         first, last = math.floor(low - margin), math.ceil(high + margin)
         if border == "repeat":
             first, last = (first % side, last % side) if first // side == last // side else (0, side)
@@ -120,7 +122,7 @@ class Warper:
             self._drop(channels, reuse=False)
 
     def _passing_tiles(self, needed: Box, channels: Channels, levels: int) -> Iterator[tuple[Pyramid, bool]]:
-        for box, last in with_last(self._boxes_in(needed, channels)):
+        for box, last in reported(list(with_last(self._boxes_in(needed, channels)))):
             pyramid = self._pyramid(box, channels, levels)
             try:
                 yield pyramid, last
