@@ -94,7 +94,7 @@ def _notes(source: Source, to: Destination, arguments: argparse.Namespace) -> It
         facts = set(colour)
     else:
         facts = {"range"} if video.format.depth != to.video.format.depth else set()
-    facts |= {"rate", "range"} if to.type == "y4m" else set()
+    facts |= {"rate"} if to.type == "y4m" else set()
     facts |= {"siting"} if video.channels else set()
     if video.channels in ("rgb", "rgba"):
         facts -= {fact for fact in ("matrix", "range") if getattr(arguments, f"to_{fact}")}

@@ -128,8 +128,8 @@ class ContainerSource(Source):
         tags, notes = read_tags(stream, first)
         still = bool(re.fullmatch(r"image2|\w+_pipe", container.format.name))
         kind = "image" if still else container.format.name.split(",")[0]
-        if still or stream.frames == 1:
-            tags["rate"] = None  # FFmpeg makes one up
+        if still or stream.frames == tags["rate"] == 1:
+            tags["rate"] = None  # FFmpeg makes one up for a still, AVIF included
 
         end = _stated_end(container, stream)
         self._stated_end = end if kind in _STATE_THEIR_LENGTH else None
@@ -190,6 +190,8 @@ class ContainerSource(Source):
         try:
             yield from self._container.demux(self._stream)
         except (av.InvalidDataError, av.EOFError):
+            if self._next == 0:
+                raise
             warnings.warn(f"{self.name} is cut off or damaged after about {self._next} frames", stacklevel=2)
             yield cast(_Packet, av.Packet())
 

@@ -83,6 +83,7 @@ def choose_destination(name: str, options: OutputOptions, source: Description) -
     type = output_type(name, options)
     codec = options.codec or _DEFAULT_CODECS.get(type)
     format = video_format(options.format) if options.format else _layout(name, type, codec, source)
+    range_chosen = options.range or source.channels in ("rgb", "rgba")
     video = replace(
         source,
         kind=type,
@@ -92,6 +93,7 @@ def choose_destination(name: str, options: OutputOptions, source: Description) -
         stride=checked_strides(name, format, source.padded_size[0], options.stride),
         matrix=options.matrix or source.matrix,
         range=options.range or source.range,
+        origins={**source.origins, "range": "given"} if range_chosen else source.origins,
     )
     return Destination(name, type, codec, video)
 

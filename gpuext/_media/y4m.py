@@ -76,12 +76,13 @@ def _parse_header(line: bytes) -> _Header:
 
 
 def header_line(video: Description) -> bytes:
-    """For frames in a planar layout without alpha."""
+    """For a planar layout without alpha; as FFmpeg writes it. A range that was only assumed is not stated."""
     rate, aspect, depth = video.rate, video.aspect, video.format.depth
+    colour = f"422p{depth}" if depth > 8 else "422"
+    range = "" if video.origins["range"] == "assumed" else f" XCOLORRANGE={video.range.upper()}"
     return (
         f"{MAGIC.decode()} W{video.size[0]} H{video.size[1]} F{rate.numerator}:{rate.denominator} "
-        f"I{video.field_order[0]} A{aspect.numerator}:{aspect.denominator} C422{f'p{depth}' if depth > 8 else ''} "
-        f"XCOLORRANGE={video.range.upper()}\n"
+        f"I{video.field_order[0]} A{aspect.numerator}:{aspect.denominator} C{colour} XYSCSS={colour.upper()}{range}\n"
     ).encode()
 
 

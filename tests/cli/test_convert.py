@@ -54,7 +54,7 @@ def y4m(convert, rng):
 @pytest.mark.parametrize("backend", ["fragment", "compute", "cpu"])
 @pytest.mark.parametrize(("format", "theirs"), [("uyvy", "-pix_fmt uyvy422"), ("v210", "-c:v v210")])
 def test_y4m_to_raw_as_ffmpeg_does_and_back_unchanged(convert, y4m, backend, format, theirs):
-    y4m(tags=" XCOLORRANGE=LIMITED")
+    y4m(tags=" XYSCSS=422")
     convert(f"in.y4m out_50x16.{format} --backend {backend}")
     assert Path(f"out_50x16.{format}").read_bytes() == ffmpeg(f"-i in.y4m {theirs} -f rawvideo -")
     convert(f"out_50x16.{format} back.y4m --to yuv422p --backend {backend}")
@@ -130,6 +130,7 @@ def test_what_an_output_cannot_record_is_told(convert, y4m):
     y4m(tags=" XCOLORRANGE=FULL")
     assert "cannot record --range full --siting center" in convert("in.y4m a.mov --siting centre")
     assert "cannot record --matrix bt709" in convert("in.y4m a.y4m --matrix bt709")
+    assert probe("a.y4m")["color_range"] == "pc"
     assert "warning" not in convert("in.y4m a.mkv --siting center")
     assert (probe("a.mkv")["color_range"], probe("a.mkv")["chroma_location"]) == ("pc", "center")
 

@@ -184,6 +184,18 @@ def test_a_cut_off_frame_is_left_out_with_a_warning(made, arguments):
         assert len(list(source)) == 2
 
 
+def test_a_mov_with_its_index_at_the_end_is_refused_in_a_pipe(made, piped):
+    with warnings.catch_warnings(), pytest.raises(InputError, match="must be read as a file"):
+        warnings.simplefilter("error")
+        opened(piped(made("-c:v v210 a.mov", frames=30).read_bytes()))
+
+
+def test_one_frame_of_video_has_a_rate_and_a_still_has_none(made):
+    for arguments, origin in (("-c:v v210 a.mov", "tagged"), ("a.png", "assumed")):
+        with opened(made(arguments, frames=1)) as source:
+            assert source.description.origins["rate"] == origin
+
+
 def test_a_change_of_size_is_an_error(tmp_path):
     for number in (0, 1):
         Image.new("RGB", (4, 2 + number)).save(tmp_path / f"{number}.png")
