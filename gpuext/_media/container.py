@@ -19,7 +19,7 @@ from gpuext._descriptions.video_formats import VIDEO_FORMATS
 from gpuext._media.av_frames import Importer, has_clear_palette
 from gpuext._media.av_tags import captured_log, read_tags
 from gpuext._media.byte_stream import ByteStream
-from gpuext._media.frame_times import FrameTimes
+from gpuext._media.frame_times import FrameTimes, packets
 from gpuext._media.raw import count_of, fitting_strides
 from gpuext._media.sequences import NumberedFiles
 from gpuext._media.source import Frame, Source, SourceOptions, check_picture_size
@@ -66,6 +66,9 @@ class ContainerSource(Source):
         self._container: av.container.InputContainer | None = None
         try:
             self._describe(self._first_frame(), options)
+            # Frame threads would delay a live picture, and must not be at work while the log is captured.
+            if self.seekable and self.description.frame_count != 1:
+                self._restart()
         except BaseException:
             self._close_containers()
             raise
@@ -85,7 +88,7 @@ class ContainerSource(Source):
         )
         return opened
 
-    def _restart(self) -> None:
+    def _restart(self, frame_threads: bool = True) -> None:
         if self._container:
             self._container.close()
         self._container = self._open()
@@ -94,8 +97,7 @@ class ContainerSource(Source):
             raise UnreadableError(f"{self.name} holds no video that FFmpeg can decode")
         self._stream = max(streams, key=lambda s: (not s.disposition & s.disposition.attached_pic, s.width * s.height))
         check_picture_size(self.name, (self._stream.width, self._stream.height))
-        # Frame threads hold frames back: a live pipe's newest, or v210 packets that are to bypass the decoder.
-        self._stream.thread_type = "AUTO" if self.seekable and self._stream.codec_context.name != "v210" else "SLICE"
+        self._stream.thread_type = "AUTO" if frame_threads else "SLICE"
         self._next, self._pictures = 0, self._decoded()
         self._held: _Picture | None = None
 
@@ -104,7 +106,7 @@ class ContainerSource(Source):
         with contextlib.ExitStack() as stack:
             log = stack.enter_context(captured_log(av.logging.ERROR)) if self.seekable else []
             try:
-                self._restart()
+                self._restart(frame_threads=False)
                 frame, reason = next(self._pictures, None), "it has no whole frame"
             except av.FFmpegError as error:
                 frame, reason = None, error.strerror or str(error)
@@ -132,7 +134,7 @@ class ContainerSource(Source):
             tags["rate"] = None  # FFmpeg makes one up for a still, AVIF included
 
         end = _stated_end(container, stream)
-        self._stated_end = end if kind in _STATE_THEIR_LENGTH else None
+        self._stated_end = end if kind in _STATE_THEIR_LENGTH and not self._is_whole_mov(kind) else None
         codec = stream.codec_context.codec.canonical_name
         # These may have more packets than frames: one for each field, or for pictures that are never shown.
         self._timed = first.pts is not None and codec != "vp8" and not (codec == "h264" and first.interlaced_frame)
@@ -150,6 +152,11 @@ class ContainerSource(Source):
         if stream.codec_context.name == "v210" and self._v210_stride(self._last_packet):
             self._keeps_packets, self._held = True, self._last_packet
             self.description = replace(self.description, format=VIDEO_FORMATS["v210"])
+
+    def _is_whole_mov(self, kind: str) -> bool:
+        """Its index says so more surely than its duration, which an edit may leave a part of a frame longer."""
+        entries, length = self._stream.index_entries, getattr(self._origin, "size", None) or 0
+        return kind == "mov" and len(entries) > 0 and entries[-1].pos + entries[-1].size <= length
 
     def _count(self, still: bool) -> int | None:
         if isinstance(self._origin, NumberedFiles):
@@ -185,10 +192,9 @@ class ContainerSource(Source):
             warnings.warn(f"{self.name} is cut off: it ends after {frames}, sooner than it says", stacklevel=2)
 
     def _packets(self) -> Iterator[_Packet]:
-        """The last is empty, which drains the decoder."""
         assert self._container
         try:
-            yield from self._container.demux(self._stream)
+            yield from packets(self._container, self._stream)
         except (av.InvalidDataError, av.EOFError):
             if self._next == 0:
                 raise

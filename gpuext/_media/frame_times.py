@@ -1,12 +1,21 @@
 """The timestamp of each frame of a container, since FFmpeg seeks by time and frames need not be evenly spaced."""
 
 import bisect
+import contextlib
 import sys
 from collections.abc import Iterator
+from typing import Any
 
 import av
 
 _MOST_REORDERED = 32  # twice what H.264 and HEVC allow
+
+
+def packets(container: av.container.InputContainer, stream: av.stream.Stream) -> Iterator[Any]:
+    """From where the container stands. The last is empty, which drains the decoder."""
+    # After that one, PyAV trips over any stream that first appeared part-way through the file.
+    with contextlib.suppress(IndexError):
+        yield from container.demux(stream)
 
 
 class FrameTimes:
@@ -25,7 +34,7 @@ class FrameTimes:
             # The largest files are of this kind, and their index saves reading them.
             yield from [entry.timestamp for entry in entries if not entry.is_discard]
         else:
-            yield from (p.pts for p in self._container.demux(stream) if p.size and not p.is_discard)
+            yield from (p.pts for p in packets(self._container, stream) if p.size and not p.is_discard)
 
     def time(self, number: int) -> int | None:
         """None if only counting will find the frame. Past the end, the last frame's."""

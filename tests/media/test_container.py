@@ -196,6 +196,14 @@ def test_one_frame_of_video_has_a_rate_and_a_still_has_none(made):
             assert source.description.origins["rate"] == origin
 
 
+def test_a_trimmed_mov_is_not_cut_off(made, ffmpeg, tmp_path):
+    made("-c:v prores a.mov", frames=40)
+    ffmpeg("-ss 0.49 -i a.mov -t 1 -c copy trimmed.mov")
+    with opened(tmp_path / "trimmed.mov") as source, warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert len(list(source)) == source.description.frame_count == 25
+
+
 def test_a_change_of_size_is_an_error(tmp_path):
     for number in (0, 1):
         Image.new("RGB", (4, 2 + number)).save(tmp_path / f"{number}.png")
@@ -219,8 +227,11 @@ def test_refusals(made, ffmpeg, tmp_path):
             opened(tmp_path / "large.png")
 
 
-@pytest.mark.parametrize("arguments", ["-c:v v210 a.mov", "-c:v ffv1 a.mkv", "-c:v mjpeg a.avi"])
-def test_seeded_damage_gives_frames_or_a_clean_error(made, codes, arguments):
+@pytest.mark.parametrize(
+    "arguments",
+    ["-c:v v210 a.mov", "-c:v ffv1 a.mkv", "-c:v mjpeg a.avi", "-c:v prores a.mov", "-c:v libx264 -g 4 a.ts"],
+)
+def test_seeded_damage_gives_frames_or_a_clean_error(made, codes, capfd, arguments):
     path, rng, outcomes = made(arguments, "16x8", frames=12), random.Random(6), set()
     whole = path.read_bytes()
     for _ in range(100):
@@ -238,3 +249,4 @@ def test_seeded_damage_gives_frames_or_a_clean_error(made, codes, arguments):
                 assert path.name in str(error)
                 outcomes.add(None)
     assert {None, 2, 12} <= outcomes
+    assert capfd.readouterr().err == ""
