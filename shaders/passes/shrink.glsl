@@ -2,8 +2,11 @@
 // 2n + 1, texel i covers three, with weights n - i, n and i + 1, so the picture neither shifts nor dims.
 
 uniform SAMPLER finer;
-uniform ivec3 finer_size;
 uniform int slice;
+
+// Not a uniform: zink on a CPU specialises compute shaders on those that bound loops, and then mixes up the variants.
+ivec3 size_of(sampler2D image) { return ivec3(textureSize(image, 0), 1); }
+ivec3 size_of(sampler3D image) { return textureSize(image, 0); }
 
 vec4 fetch(sampler2D image, ivec3 at) { return texelFetch(image, at.xy, 0); }
 vec4 fetch(sampler3D image, ivec3 at) { return texelFetch(image, at, 0); }
@@ -22,6 +25,7 @@ int weight(int size, int index, int step) {
 }
 
 vec4 shade(ivec2 at) {
+    ivec3 finer_size = size_of(finer);
     ivec3 index = ivec3(at, slice);
     int total = total_weight(finer_size.x) * total_weight(finer_size.y) * total_weight(finer_size.z);
     vec4 mean = vec4(0.0);

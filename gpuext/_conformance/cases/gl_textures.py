@@ -124,6 +124,13 @@ def generation_rounds_halves_up_and_follows_the_base(trial: Trial) -> None:
         trial.compare(f"with GENERATE_MIPMAP {generates}", download(texture, gl.RGBA8, 1).ravel(), expected)
 
 
+@cases("mipmaps", quick=True)
+def generation_does_not_depend_on_earlier_sizes(trial: Trial) -> None:
+    for height in (2, 2, 1, 1):
+        texture = new_texture(trial, [np.full((height, 2, 4), 200)], _GENERATE, gl.RGBA8)
+        trial.compare(f"level 1 of 2x{height}", download(texture, gl.RGBA8, 1).ravel(), [200] * 4)
+
+
 def _check_seeded_chain(dimensions: int, storage: int, trial: Trial) -> None:
     trial.ctx.pixel_store(gl.PACK_ALIGNMENT, 1)
     trial.cpu.pixel_store(gl.PACK_ALIGNMENT, 1)
