@@ -8,6 +8,7 @@ from typing import Any
 from tqdm import tqdm
 
 import gpuext
+from gpuext._api.arrays.options import check_sides
 from gpuext._api.arrays.tiles import reporting_to
 from gpuext._cli.array_input import read_input
 from gpuext._cli.options import UsageError
@@ -28,7 +29,9 @@ def _progress() -> Iterator[None]:
         yield
 
 
-def run_job(arguments: argparse.Namespace, size: Sequence[int] | None, resample: Callable[..., Any]) -> None:
+def run_job(
+    arguments: argparse.Namespace, size: Sequence[int] | None, resample: Callable[..., Any], max_side: int
+) -> None:
     """`resample` takes the array, `size` and the options. A size of None is that of the input, in 2D."""
     if arguments.plot and arguments.plot.resolve() == arguments.output.resolve():
         raise UsageError("--plot names the output; give it another name")
@@ -41,6 +44,7 @@ def run_job(arguments: argparse.Namespace, size: Sequence[int] | None, resample:
         given = read_input(arguments, len(size) if size else 2)
         array = given.file.array
         size = size or array.shape[1::-1]
+        check_sides("the result", size, max_side)
         out = stack.enter_context(new_array_file(output, (*size[::-1], *array.shape[len(size) :]), given.file))
         ctx = stack.enter_context(gpuext.Context(arguments.backend))
         options = {name: getattr(arguments, name) for name in ("filter", "anisotropy", "border", "fill")}

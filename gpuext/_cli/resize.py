@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from gpuext._api.arrays.options import MAX_RESIZE_SIDE
     from gpuext._cli.array_job import run_job
 
-    run_job(arguments, arguments.size, gpuext.resize)
+    run_job(arguments, arguments.size, gpuext.resize, MAX_RESIZE_SIDE)

@@ -48,8 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from gpuext._api.arrays.options import MAX_WARP_SIDE
     from gpuext._cli.array_job import run_job
 
-    run_job(
-        arguments, arguments.size, functools.partial(gpuext.warp, matrix=arguments.matrix, inverse=arguments.inverse)
-    )
+    warp = functools.partial(gpuext.warp, matrix=arguments.matrix, inverse=arguments.inverse)
+    run_job(arguments, arguments.size, warp, MAX_WARP_SIDE)

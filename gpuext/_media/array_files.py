@@ -1,6 +1,8 @@
 """Reads and writes arrays as .npy, TIFF or images, through memory maps where the file allows."""
 
+import math
 import os
+import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,9 +47,10 @@ def _tiff_samples(path: Path, series: Any) -> Array:
     except (ValueError, ImportError):
         # By itself tifffile lacks LZW and JPEG. Pillow has them, but only for some kinds of sample.
         array = image_files.stored_pixels(path)
-        if (array.shape, array.dtype.name) != (series.shape, series.dtype.name):
+        whole = array.shape == series.shape and np.can_cast(series.dtype, array.dtype)
+        if not whole or (series.dtype.kind != "u" and series.keyframe.parent.byteorder == ">"):
             raise ValueError("its compression needs `pip install imagecodecs`") from None
-        return array
+        return array.astype(series.dtype)
 
 
 def _read_tiff(path: Path) -> ArrayFile:
@@ -124,6 +127,9 @@ def new_array_file(path: Path, shape: tuple[int, ...], like: ArrayFile) -> Itera
         return
     if not path.is_file():
         raise InputError(f"{path} is not a regular file, which .npy and TIFF need")
+    needed, free = math.prod(shape) * dtype.itemsize, shutil.disk_usage(path).free
+    if needed > free:
+        raise InputError(f"the result needs {needed / 1e9:.4g} GB, and the disk has {free / 1e9:.4g} GB free")
     mapped: Any = (
         np.lib.format.open_memmap(path, "w+", dtype, shape)
         if suffix == ".npy"

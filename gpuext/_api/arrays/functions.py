@@ -7,17 +7,15 @@ from numpy.typing import ArrayLike
 
 from gpuext._api.arrays import options
 from gpuext._api.arrays.geometry import MapGeometry, MatrixGeometry
-from gpuext._api.arrays.options import Borders, Numbers, Periods
+from gpuext._api.arrays.options import MAX_RESIZE_SIDE, MAX_WARP_SIDE, Borders, Numbers, Periods
 from gpuext._api.arrays.resizing import check_shrink, resize_into
 from gpuext._api.arrays.result import Result
 from gpuext._api.arrays.source import Source
-from gpuext._api.arrays.warping import MAX_SIDE, Warper
+from gpuext._api.arrays.warping import Warper
 from gpuext._api.context import Context, owner_of
 from gpuext._api.ownership import Owned
 from gpuext._descriptions.resampling import Array
 from gpuext._descriptions.resize_taps import Axis
-
-_MAX_RESIZE_SIDE = (1 << 31) - 1
 
 
 def _apart_from(result: Result, source: Source) -> Source:
@@ -27,7 +25,7 @@ def _apart_from(result: Result, source: Source) -> Source:
 
 def _flat_source(array: ArrayLike, period: Periods, nodata: Numbers | None, weights: ArrayLike | None) -> Source:
     source = Source(array, 2, period, nodata, weights)
-    options.check_sides("array", source.size[:2], MAX_SIDE)
+    options.check_sides("array", source.size[:2], MAX_WARP_SIDE)
     return source
 
 
@@ -36,7 +34,7 @@ def _matrix_geometry(source: Source, matrix: ArrayLike, size: Sequence[int], inv
 
 
 def _result_of(source: Source, geometry: MatrixGeometry | MapGeometry, fill: Numbers, out: Array | None) -> Result:
-    options.check_sides("the result", geometry.size, MAX_SIDE)
+    options.check_sides("the result", geometry.size, MAX_WARP_SIDE)
     result = Result(source, geometry.size, fill, out)
     if isinstance(geometry, MapGeometry):
         geometry.maps = [np.copy(part, subok=True) if result.overlaps(part) else part for part in geometry.maps]
@@ -66,9 +64,9 @@ def resize(
     """
     sides = options.checked_size(size, [1, 2, 3], "(width[, height[, depth]])")
     lookup = options.checked_lookup(filter, anisotropy, border, len(sides))
-    options.check_sides("size", sides, _MAX_RESIZE_SIDE)
+    options.check_sides("size", sides, MAX_RESIZE_SIDE)
     source = Source(array, len(sides), period, nodata, weights)
-    options.check_sides("array", source.size, _MAX_RESIZE_SIDE)
+    options.check_sides("array", source.size, MAX_RESIZE_SIDE)
     axes = [
         Axis(old, new, old / new, 0.0, mode) for old, new, mode in zip(source.size, sides, lookup.border, strict=False)
     ]

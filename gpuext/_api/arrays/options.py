@@ -17,6 +17,9 @@ Periods = OnePeriod | list[OnePeriod]
 Numbers = float | Sequence[float]
 Borders = str | Sequence[str]
 
+MAX_RESIZE_SIDE = (1 << 31) - 1
+MAX_WARP_SIDE = 1 << 17
+"""Up to here, float32 tells 128 places apart within a pixel."""
 _MAX_FLOAT32 = float(np.finfo(np.float32).max)
 
 

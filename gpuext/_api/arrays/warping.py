@@ -17,9 +17,7 @@ from gpuext._backends.protocol import Backend, Pyramid
 from gpuext._descriptions.resampling import MIPMAPPED_FILTERS, TAPS_ACROSS, Channels, LevelWindow, Lookup
 from gpuext._descriptions.resize_taps import Axis
 
-MAX_SIDE = 1 << 17
-"""Here float32 still tells 64 places apart within a pixel."""
-
+_ALL_LEVELS = 32
 _RESULT_TILE_SIDE = 2048
 _SOURCE_TILE_SIDE = 2560
 _BYTE_SOURCE_SIDE = 8192
@@ -115,7 +113,7 @@ class Warper:
 
     def keep_all(self) -> None:
         for channels in self._groups:
-            self._keep(channels, MAX_SIDE)
+            self._keep(channels, _ALL_LEVELS)
 
     def release(self) -> None:
         for channels in self._groups:
@@ -167,5 +165,5 @@ class Warper:
                 if worth_keeping and channels not in self._kept and self._is_one_tile(channels):
                     stack.close()
                     stack.callback(self._drop, channels, reuse=True)
-                    self._keep(channels, _levels_needed(MAX_SIDE * TAPS_ACROSS, lookup.filter))
+                    self._keep(channels, _ALL_LEVELS if lookup.filter in MIPMAPPED_FILTERS else 1)
                 self._warp_tile(result, geometry, box, channels, lookup)
