@@ -1,6 +1,6 @@
 """Textures, framebuffers and video frames on the device."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import moderngl
 import numpy as np
@@ -178,6 +178,8 @@ class GpuFrame:
                 self._planes[-1].buffer.clear()
 
     def write(self, planes: Sequence[Bytes]) -> None:
+        # A pass reads texels that divide 16 bytes, so most rows can go up as they are, with no padded copy.
+        self._set_strides(rows.shape[1] + -rows.shape[1] % 16 for rows in planes)
         with self._device.session:
             for kept, rows in zip(self._planes, planes, strict=True):
                 padding = kept.stride - rows.shape[1]
@@ -186,7 +188,8 @@ class GpuFrame:
     def read(self, planes: Sequence[Bytes]) -> None:
         with self._device.session:
             for kept, rows in zip(self._planes, planes, strict=True):
-                rows[:] = np.frombuffer(kept.buffer.read(), np.uint8).reshape(len(rows), -1)[:, : rows.shape[1]]
+                data = kept.buffer.read(kept.stride * len(rows))
+                rows[:] = np.frombuffer(data, np.uint8).reshape(len(rows), -1)[:, : rows.shape[1]]
 
     def decode(self, transfer: Transfer, storage: Storage) -> None:
         assert isinstance(storage, GpuStorage)
@@ -194,7 +197,11 @@ class GpuFrame:
 
     def encode(self, transfer: Transfer, storage: Storage) -> None:
         assert isinstance(storage, GpuStorage)
+        self._set_strides(plane.buffer.size // self._size[1] for plane in self._planes)
         storage.pack_planes(transfer, Span(self._size[0]), self._planes, 0, ORIGIN, self._size)
+
+    def _set_strides(self, strides: Iterable[int]) -> None:
+        self._planes = [plane._replace(stride=stride) for plane, stride in zip(self._planes, strides, strict=True)]
 
     def release(self) -> None:
         with self._device.session:
