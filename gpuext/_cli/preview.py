@@ -65,10 +65,9 @@ def run(arguments: argparse.Namespace) -> None:
     with ExitStack() as unplayed:
         source = open_source(request.name, request.options) if arguments.source else PatternSource(request.options)
         description = unplayed.enter_context(source).description
-        if description.frame_count and request.start >= description.frame_count:
-            raise InputError(
-                f"--start is {request.start}, and {source.name} ends at frame {description.frame_count - 1}"
-            )
+        count = description.frame_count
+        if count and request.start >= count and description.origins.get("frame_count") != "assumed":
+            raise InputError(f"--start is {request.start}, and {source.name} ends at frame {count - 1}")
         for note in description.notes:
             warnings.warn(f"{source.name}: {note}", stacklevel=1)
         title, size = f"{Path(source.name).name} - gpuext preview", window_size(description, request.panels)

@@ -155,6 +155,10 @@ class Playback:
                 number = self.number + target - tick
                 self._jump(number % self.frame_count if self.loops and self.frame_count else max(number, 0))
 
+    def wait_for_frame(self, seconds: float) -> None:
+        with self._reader.lock:
+            self._reader.lock.wait_for(lambda: self._reader.queue or self._reader.ended, seconds)
+
     def advance(self) -> bool:
         """Brings `shown` up to now, and says whether it changed."""
         with self._reader.lock:

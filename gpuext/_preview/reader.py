@@ -135,4 +135,5 @@ class Reader:
         else:
             self.queue.append(Queued(self.next_tick, frame))
             self.next_tick += 1
+        self.lock.notify_all()
         self._changed()

@@ -17,6 +17,7 @@ from gpuext._preview.view import View
 
 COLOUR = "colour"
 _MESSAGE_SECONDS = 4.0
+_LONGEST_WAIT = 0.25
 
 
 class Request(NamedTuple):
@@ -122,6 +123,7 @@ class State:
         last = (self.description.frame_count or 1) - 1
         self.playback = self._play(source, min(old.number, last), old.paused, old.loops)
         self.playback.by_fields = old.by_fields
+        self.playback.wait_for_frame(_LONGEST_WAIT)  # or the window would blink at every step of a held key
         # A matrix that went by the size goes on doing so.
         self.decodings = [
             decoding._replace(matrix=self.description.matrix) if decoding.matrix == before.matrix else decoding

@@ -73,8 +73,11 @@ def test_damage_in_a_stream_is_shown_and_fails_the_command(preview, clip, frames
 def test_an_rgb_still_of_odd_width_is_shown_as_422(screenshot, rng, tmp_path):
     picture = rng.integers(256, size=(9, 1, 3), dtype=np.uint8).repeat(33, axis=1)
     Image.fromarray(picture).save(tmp_path / "rows.png")
-    shown = screenshot("rows.png", "--panels", "none", "--window", "35x9", "--format", "v210")
-    assert matches(shown, picture, at=(1, 0))
+    shown = screenshot("rows.png", "--panels", "none", "--window", "35x9")
+    red, green, blue = np.moveaxis(picture[:, :2] / 255, 2, 0)
+    luma = 0.299 * red + 0.587 * green + 0.114 * blue
+    cb, cr = (np.rint(128 + 224 * difference[:, :1]) for difference in ((blue - luma) / 1.772, (red - luma) / 1.402))
+    assert matches(shown, Planes(np.rint(16 + 219 * luma), cb, cr).rgb()[:, :1].repeat(33, axis=1), at=(1, 0))
     assert (shown[:, 34] == shown[0, 0]).all()  # the padding is not shown
 
 
@@ -97,6 +100,33 @@ def test_everything_draws_on(screenshot, rng, tmp_path, options, env):
     shown = screenshot(clip, "--paused", "--panels", "all", "--window", "240x184", *options, env=env)
     assert matches(shown, frame.rgb())
     assert np.ptp(shown[72:108, 48:60], axis=2).max() > 25  # the waveform
+
+
+COUNT_TRANSFERS = """
+import sys
+from gpuext._api.video_frame import VideoFrame
+from gpuext._backends.gpu.device import BufferRows, Device
+from gpuext._cli.main import main
+
+write, download = VideoFrame.write, Device.download
+VideoFrame.write = lambda *given, **named: print("upload") or write(*given, **named)
+Device.download = lambda *given, **named: (
+    isinstance(given[4], BufferRows) or print("readback"), download(*given, **named)
+)
+sys.exit(main())
+"""
+
+
+def test_a_frame_goes_up_once_and_only_saving_reads_back(preview, clip, tmp_path):
+    (tmp_path / "count.py").write_text(COUNT_TRANSFERS)
+    with preview(clip, "--paused", script=tmp_path / "count.py", size=(640, 400)) as window:
+        window.wait_for(lambda: window.stdout)
+        window.move(320, 60)
+        window.key("x", "m", "o", "w", "v", "plus", "Right")
+        window.wait_for_text("(?s)frame 1 /.*RGB")
+        assert window.stdout.split() == ["upload", "upload"]
+        window.key("s")
+        window.wait_for(lambda: "readback" in window.stdout)
 
 
 def test_a_tiny_window_is_harmless(screenshot, clip):
