@@ -89,10 +89,12 @@ class Demo:
         self.page, self.shows, self.error_gain = Choice(*PAGES), Choice("Picture", "Error"), 2
         self.view = View((37, 33) if picture is None else np.divide(self.size, 2), round(4 * window.scale))
         self.drags_overview = False
+        self.spare_scroll = 0.0  # a touchpad gives fractions of a notch
         self.probe: tuple[Tile, int, int] | None = None
         window.bind({"p": self.page.next}, "Modes, or printed against corrected")
         window.bind({"e": self.shows.next}, "Picture or error")
-        window.bind({"+": partial(self.step_zoom, 1), "-": partial(self.step_zoom, -1)}, "Zoom", repeat=True)
+        steps = {"+": 1, "=": 1, "-": -1}
+        window.bind({key: partial(self.step_zoom, step) for key, step in steps.items()}, "Zoom", repeat=True)
         window.describe("Wheel", "Zoom about the cursor")
         window.describe("Drag", "Pan a tile, or choose a place in the overview")
 
@@ -103,7 +105,6 @@ class Demo:
         return self.results[route]
 
     def draw(self) -> None:
-        self.draw_sidebar()
         gap, area = round(10 * self.window.scale), controls.stage(self.window)
         cells = controls.grid(Rect(area.x + gap, gap // 2, area.width - 2 * gap, area.height - gap * 3 // 2), 4, 3, gap)
         caption = round(imgui.get_text_line_height_with_spacing())
@@ -115,6 +116,7 @@ class Demo:
         self.draw_overview(overview, rects[3])
         for tile, rect in tiles.items():
             self.draw_tile(tile, rect)
+        self.draw_sidebar()
 
     def fit(self, room: Rect) -> Rect:
         zoom = min(room.width / self.size[0], room.height / self.size[1])
@@ -143,9 +145,9 @@ class Demo:
         self.view.pan((0, 0) if self.drags_overview else pointer.drag, self.size)
         for tile, rect in tiles.items():
             if rect.contains(pointer.position):
-                if pointer.scroll:
-                    steps = int(math.copysign(math.ceil(abs(pointer.scroll)), pointer.scroll))
-                    self.view.zoom_about(rect, pointer.position, self.next_zoom(steps))
+                self.spare_scroll, steps = math.modf(self.spare_scroll + pointer.scroll)
+                if steps:
+                    self.view.zoom_about(rect, pointer.position, self.next_zoom(int(steps)))
                 x, y = map(math.floor, self.view_of(tile, rect).to_image(rect, pointer.position))
                 if 0 <= x < self.size[0] and 0 <= y < self.size[1]:
                     self.probe = tile, x, y
@@ -179,7 +181,8 @@ class Demo:
                 layer.add_text((rect.x + rect.width - imgui.calc_text_size(score)[0], top), BLUE, score)
         if self.probe:
             with controls.clipped(rect):
-                controls.ring(self.window, view.to_window(rect, np.add(self.probe[1:], 0.5)), 6 + 0.7 * view.zoom)
+                radius = 6 + 0.7 * view.zoom / self.window.scale
+                controls.ring(self.window, view.to_window(rect, np.add(self.probe[1:], 0.5)), radius)
 
     def draw_sidebar(self) -> None:
         summary = "4:2:2 keeps one colour sample for two pixels. This is what each way down and back up costs."

@@ -165,12 +165,11 @@ class View:
 
     def corner(self, rect: Rect) -> Floats:
         """The image position at the rectangle's top left. Image pixels' edges fall between window pixels."""
-        return np.round(self.centre * self.zoom - np.divide(rect[2:], 2)) / self.zoom
+        return np.asarray(np.round(self.centre * self.zoom - np.divide(rect[2:], 2)) / self.zoom)
 
     def to_image(self, rect: Rect, point: Point) -> Floats:
         """The image position at the centre of a window pixel."""
-        offset: Floats = np.floor(point) + 0.5 - rect[:2]
-        return self.corner(rect) + offset / self.zoom
+        return np.asarray(self.corner(rect) + (np.floor(point) + 0.5 - rect[:2]) / self.zoom)
 
     def to_window(self, rect: Rect, position: Floats) -> Point:
         x, y = rect[:2] + (position - self.corner(rect)) * self.zoom

@@ -170,7 +170,10 @@ class Demo:
         return values
 
     def draw_sidebar(self) -> None:
-        summary = "Where values wrap, a linear filter goes the long way round and draws a seam. Phase does not."
+        summary = (
+            "Where a value wraps, linear filtering goes the long way round and draws a seam. "
+            "The phase filter goes the short way."
+        )
         with controls.sidebar(self.window, "Phase filtering", summary):
             imgui.separator_text("Data")
             self.scene.draw(self.window)
@@ -188,12 +191,12 @@ class Demo:
             imgui.separator_text("Under the cursor")
             values, (low, high) = self.read_probe(), self.period
             unit = "" if self.file else MODELS[self.scene.value].unit
-            self.draw_legend(values, unit)
             for name, turns, colour in values:
                 value = "no data" if math.isnan(turns) else f"{low + turns * (high - low):+.2f} {unit}"
                 controls.reading(name, value, colour)
             if not values:
                 controls.note("Point at a seam to read its value.")
+            self.draw_legend(values, unit)
 
     def draw_legend(self, values: list[tuple[str, float, int]], unit: str) -> None:
         """The colour map as a dial whose ends meet at the bottom, with a needle for each value."""

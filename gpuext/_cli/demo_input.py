@@ -79,4 +79,10 @@ def phase_recording(
     if not period and array.dtype.kind in "iu":
         raise UsageError(f"{path} holds whole numbers; say where they wrap, as with --period 256")
     nodata = nodata or ([] if file.nodata is None else [file.nodata])
-    return path.name, array if array.ndim == 3 else array[None], period or (-math.pi, math.pi), nodata
+    slices = array if array.ndim == 3 else array[None]
+    if not period and array.dtype.kind == "f":
+        sizes = np.abs(slices[0][np.isfinite(slices[0]) & ~np.isin(slices[0], np.array(nodata, array.dtype))])
+        if sizes.max(initial=0) > 2.01 * math.pi:
+            remedy = "unless it is in radians, give --period, or --nodata"
+            warnings.warn(f"{path} holds values as large as {sizes.max():g}; {remedy}", stacklevel=2)
+    return path.name, slices, period or (-math.pi, math.pi), nodata

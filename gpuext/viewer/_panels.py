@@ -12,8 +12,9 @@ from gpuext._backends.gpu.includes import library
 from gpuext.viewer._theme import load_font
 
 
-def _memory(address: int, length: int) -> Any:
-    return (ctypes.c_char * length).from_address(address)
+def _fill(buffer: moderngl.Buffer, address: int, length: int) -> None:
+    buffer.orphan(length)
+    buffer.write((ctypes.c_char * length).from_address(address))
 
 
 class Panels:
@@ -30,12 +31,13 @@ class Panels:
         content = [(self._vertices, "2f 2f 4f1", "position", "atlas_position", "colour")]
         self._triangles = gl.vertex_array(self._program, content, self._indices, imgui.INDEX_SIZE)
         self._atlases: dict[int, moderngl.Texture] = {}
+        self._handles: dict[int, moderngl.Texture] = {}
 
         self._context = imgui.create_context()
         io = imgui.get_io()
         io.ini_filename = None
         io.config_input_text_cursor_blink = False  # an idle window draws no frames
-        io.backend_flags |= imgui.BackendFlags.RENDERER_HAS_TEXTURES
+        io.backend_flags |= imgui.BackendFlags.RENDERER_HAS_TEXTURES | imgui.BackendFlags.RENDERER_HAS_VTX_OFFSET
         load_font()
         self._frame_start = time.monotonic()
 
@@ -62,19 +64,25 @@ class Panels:
         gl.disable(moderngl.BLEND)
 
     def _draw_layer(self, layer: Any, height: int) -> None:
-        for buffer, address, length in (
-            (self._vertices, layer.vtx_buffer_data, layer.vtx_buffer_size * imgui.VERTEX_SIZE),
-            (self._indices, layer.idx_buffer_data, layer.idx_buffer_size * imgui.INDEX_SIZE),
-        ):
-            buffer.orphan(length)
-            buffer.write(_memory(address, length))
+        _fill(self._indices, layer.idx_buffer_data, layer.idx_buffer_size * imgui.INDEX_SIZE)
+        first_vertex = None
         for command in layer.commands:
             left, top, right, bottom = map(int, command.clip_rect)
-            if command.elem_count and right > left and bottom > top:
-                self._gl.screen.scissor = (left, height - bottom, right - left, bottom - top)
-                # By its GL name, so that `imgui.image` takes any moderngl texture's `glo`.
-                self._gl.external_texture(command.tex_ref.get_tex_id(), (1, 1), 4, 0, "f1").use(0)
-                self._triangles.render(vertices=command.elem_count, first=command.idx_offset)
+            if not command.elem_count or right <= left or bottom <= top:
+                continue
+            if command.vtx_offset != first_vertex:  # indices have 16 bits, and moderngl has no base vertex
+                first_vertex = command.vtx_offset
+                address = layer.vtx_buffer_data + first_vertex * imgui.VERTEX_SIZE
+                _fill(self._vertices, address, (layer.vtx_buffer_size - first_vertex) * imgui.VERTEX_SIZE)
+            self._gl.screen.scissor = (left, height - bottom, right - left, bottom - top)
+            self._use_texture(command.tex_ref.get_tex_id())
+            self._triangles.render(vertices=command.elem_count, first=command.idx_offset)
+
+    def _use_texture(self, name: int) -> None:
+        """By its GL name, so that `imgui.image` takes any moderngl texture's `glo`."""
+        if name not in self._handles:  # moderngl never frees a handle, short of deleting its texture
+            self._handles[name] = self._gl.external_texture(name, (1, 1), 4, 0, "f1")
+        self._handles[name].use(0)
 
     def _update(self, atlas: Any) -> None:
         if atlas.status == imgui.TextureStatus.WANT_CREATE:

@@ -144,10 +144,13 @@ class Window(Releasable):
         counted = 0
         while True:
             self._wait()
+            size_before = self._size
             if self._draw_frame(draw) is not False and frames is not None:
                 counted += 1
                 self.redraw()
             last = self._closing() or (frames is not None and counted >= frames)
+            if capture and self._size != size_before:
+                last = False  # a driver may resize its buffers only at the next swap
             picture = self._read_screen() if last and capture else None
             glfw.swap_buffers(self._native.handle)
             if last:

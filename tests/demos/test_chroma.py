@@ -95,7 +95,7 @@ def test_drag_zoom_and_readout(demo, picture, cpu_ctx):
         assert list(map(int, read[1].split())) == list(before)
         assert list(map(int, read[2].split())) == pytest.approx(after.astype(int), abs=1)
         window.scroll(x + 10, y + 20, 2)
-        window.wait_for_text(r"^26, 69 \(even\)$(.|\n)*^16×$")
+        window.wait_for_text(r"^16×$(.|\n)*^26, 69 \(even\)$")
 
 
 def test_as_printed_cr_drifts_left_and_the_right_edge_has_a_stripe(demo):

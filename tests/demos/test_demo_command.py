@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from gpuext._cli.demo_input import chroma_picture, ground_picture
+from gpuext._cli.demo_input import chroma_picture, ground_picture, phase_recording
 
 DEMOS = ("chroma", "phase", "anisotropy")
 
@@ -75,6 +75,20 @@ def test_errors_are_one_line_and_change_nothing(command, tmp_path, arguments, ar
 def test_pictures_become_rgb_bytes_of_even_width(tmp_path, stored, expected):
     np.save(tmp_path / "a.npy", stored)
     assert chroma_picture(tmp_path / "a.npy").tolist() == expected
+
+
+@pytest.mark.filterwarnings("error")
+def test_values_that_cannot_be_radians_get_a_warning(tmp_path):
+    np.save(tmp_path / "a.npy", np.float32([[6.28, np.nan, -999.9]]))
+    with pytest.warns(UserWarning, match=r"as large as 999\.9; .*--period"):
+        phase_recording(tmp_path / "a.npy", None, None)
+    assert phase_recording(tmp_path / "a.npy", None, [-999.9])[2] == (-np.pi, np.pi)
+
+
+def test_full_screen_from_the_first_frame(command, display, tmp_path):
+    command("demo", "chroma", "--fullscreen", "--screenshot", "a.png", env={"DISPLAY": display})
+    shot = np.array(Image.open(tmp_path / "a.png"))
+    assert shot.shape == (1200, 1920, 3) and shot[900:, 1600:].std() > 20
 
 
 def test_large_pictures_are_cut_or_shrunk(tmp_path):

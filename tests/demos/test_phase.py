@@ -82,7 +82,7 @@ def test_a_complex_volume_plays_the_angles_of_its_slices(demo):
     with demo(np.exp(1j * np.array([-1, 0.5, 2]))[:, None, None] * np.full((3, 4, 4), 7)) as window:
         window.move(700, 300)
         for index, angle in enumerate(("-1.00", r"\+0.50", r"\+2.00")):
-            window.wait_for_text(rf"slice {index} of 3(.|\n)*-π = π(.|\n)*^Phase\n{angle}")
+            window.wait_for_text(rf"slice {index} of 3(.|\n)*^Phase\n{angle}(.|\n)*-π = π")
 
 
 def test_scenes_move_and_phase_filtering_recovers_the_true_value(demo):
@@ -94,15 +94,16 @@ def test_scenes_move_and_phase_filtering_recovers_the_true_value(demo):
         first = window.pixels()
         window.wait_for_pixels(lambda shown: (shown != first).mean() > 0.3)
         window.key("space", "Home")
-        for scene, unit, period in (("Fringes", "rad", 2 * np.pi), ("Vortex", "m/s", 40)):
+        for scene, unit, period, y in (("Fringes", "rad", 2 * np.pi, 200), ("Vortex", "m/s", 40, 400)):
             window.click_widget(scene)
             window.wait_for_text(f"= .* {unit}")
             shown = window.pixels()
             left, right = seams(shown)
             assert left > 100 and right == 0
-            on_a_seam = 400 + np.abs(np.diff(shown[200, 400:700], axis=0)).max(axis=1).argmax()
+            steps = np.abs(np.diff(shown[y, 400:700], axis=0)).max(axis=1)
+            on_a_seam = 400 + np.convolve(steps, np.ones(11), "same").argmax()  # its middle: it is 13 pixels wide
             before = window.text
-            window.move(on_a_seam, 200)
+            window.move(on_a_seam, y)
             window.wait_for(lambda before=before: window.text != before, "new readings")
             linear, phase, true = readings(window, "Linear", "Phase", "True value")
             wrong_by = np.abs((np.array([linear, phase]) - true + period / 2) % period - period / 2) / period

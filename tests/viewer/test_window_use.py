@@ -39,6 +39,22 @@ assert (picture[:10] == (6, 0, 0)).all() and (picture[10:] == (14, 15, 18)).all(
 """)
 
 
+def test_panels_take_a_callers_texture_and_more_vertices_than_16_bits_count(run):
+    run("""
+from slimgui import imgui
+def draw():
+    layer = imgui.get_background_draw_list()
+    for y, x in np.ndindex(150, 150):
+        layer.add_rect_filled((x, y), (x + 1, y + 1), 0xFF000000 | y << 8 | x)
+    layer.add_image(blue.glo, (150, 0), (160, 150))
+with Window("", (160, 150)) as window:
+    blue = window.gl.texture((1, 1), 3, bytes([0, 0, 200]))
+    picture = window.run(draw, frames=1, capture=True)
+assert (picture[:, :150, :2] == np.dstack(np.meshgrid(range(150), range(150)))).all()
+assert (picture[:, 150:] == (0, 0, 200)).all()
+""")
+
+
 def test_a_timed_redraw_comes_and_not_early(run):
     run("""
 due = []
