@@ -94,8 +94,8 @@ def test_scenes_move_and_phase_filtering_recovers_the_true_value(demo):
         first = window.pixels()
         window.wait_for_pixels(lambda shown: (shown != first).mean() > 0.3)
         window.key("space", "Home")
-        for scene, unit, period, y in (("Fringes", "rad", 2 * np.pi, 200), ("Vortex", "m/s", 40, 400)):
-            window.click_widget(scene)
+        for unit, period, y in (("rad", 2 * np.pi, 200), ("m/s", 40, 400)):
+            window.key("s")
             window.wait_for_text(f"= .* {unit}")
             shown = window.pixels()
             left, right = seams(shown)
