@@ -4,7 +4,6 @@
 uniform SAMPLER finer;
 uniform int slice;
 
-// Not a uniform: zink on a CPU specialises compute shaders on those that bound loops, and then mixes up the variants.
 ivec3 size_of(sampler2D image) { return ivec3(textureSize(image, 0), 1); }
 ivec3 size_of(sampler3D image) { return textureSize(image, 0); }
 

@@ -42,6 +42,10 @@ def _open_headless(device: int | None) -> moderngl.Context:
     elif device:
         raise ContextError("choosing a device needs EGL, which gpuext uses on Linux only")
 
+    # On a CPU, zink specialises compute shaders on their uniforms, and Mesa 22.3 then runs stale variants.
+    # On hardware this is off already.
+    os.environ.setdefault("ZINK_INLINE_UNIFORMS", "0")
+
     store = vars(moderngl)["_store"]
     default, causes = store.default_context, []
     for settings in attempts:
