@@ -122,7 +122,7 @@ def test_a_frame_goes_up_once_and_only_saving_reads_back(preview, clip, tmp_path
     with preview(clip, "--paused", script=tmp_path / "count.py", size=(640, 400)) as window:
         window.wait_for(lambda: window.stdout)
         window.move(320, 60)
-        window.key("x", "m", "o", "w", "v", "plus", "Right")
+        window.key("x", "m", "o", "w", "v", "Right")
         window.wait_for_text("(?s)frame 1 /.*RGB")
         assert window.stdout.split() == ["upload", "upload"]
         window.key("s")
