@@ -19,6 +19,8 @@ LEAST_WEIGHT = 1e-20
 """Weights are raised to this, so where all are zero the mean is the unweighted one."""
 SHRINK_SLACK = 1 / 64
 """A footprint this much longer than a whole number of samples is noise in the coordinates."""
+FAR = 2.0**24
+"""Coordinates are clamped to this."""
 TAPS_ACROSS = 4
 """The most taps across a footprint of `area`."""
 MIPMAPPED_FILTERS = ("trilinear", "anisotropic", "area")

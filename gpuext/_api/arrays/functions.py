@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuext._api.arrays import options
-from gpuext._api.arrays.geometry import MapGeometry, MatrixGeometry
+from gpuext._api.arrays.geometry import Geometry, MapGeometry, MatrixGeometry
 from gpuext._api.arrays.options import MAX_RESIZE_SIDE, MAX_WARP_SIDE, Borders, Numbers, Periods
 from gpuext._api.arrays.resizing import check_shrink, resize_into
 from gpuext._api.arrays.result import Result
@@ -33,7 +33,7 @@ def _matrix_geometry(source: Source, matrix: ArrayLike, size: Sequence[int], inv
     return MatrixGeometry(matrix, inverse, source.size, options.checked_size(size, [2], "(width, height)"))
 
 
-def _result_of(source: Source, geometry: MatrixGeometry | MapGeometry, fill: Numbers, out: Array | None) -> Result:
+def _result_of(source: Source, geometry: Geometry, fill: Numbers, out: Array | None) -> Result:
     options.check_sides("the result", geometry.size, MAX_WARP_SIDE)
     result = Result(source, geometry.size, fill, out)
     if isinstance(geometry, MapGeometry):

@@ -11,11 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from gpuext._api.arrays.options import real_array
 from gpuext._api.arrays.tiles import Box, forget_pages
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.resampling import MISSING, Array, Homography, Mapping, Maps
+from gpuext._descriptions.resampling import FAR, MISSING, Array, Homography, Mapping, Maps
 
 Matrix = NDArray[np.float64]
-
-_FAR = 2.0**24
 
 
 class Reach(NamedTuple):
@@ -107,6 +105,9 @@ class MapGeometry:
         return Maps(points)
 
 
+Geometry = MatrixGeometry | MapGeometry
+
+
 def _continue_into_rim(points: Array, at_start: bool, at_end: bool) -> None:
     """Past the map's edge, repeats the second step from it, in case the first crosses a seam."""
     for lines, at_edge in ((points, at_start), (points[::-1], at_end)):
@@ -114,20 +115,28 @@ def _continue_into_rim(points: Array, at_start: bool, at_end: bool) -> None:
             lines[0] = lines[1] - (lines[3] - lines[2])
 
 
+def _reach_of_points(points: Array) -> Reach:
+    planes = np.moveaxis(points, -1, 0).copy()
+    planes[planes == MISSING] = np.nan
+    low, high = (
+        np.clip(bound.reduce(planes, axis=(1, 2), initial=start), -FAR, FAR).tolist()
+        for bound, start in ((np.fmin, FAR), (np.fmax, -FAR))
+    )
+    with np.errstate(over="ignore"):
+        longest = max(float(np.fmax.reduce(np.abs(np.diff(planes, axis=n)), axis=None, initial=1)) for n in (1, 2))
+    return Reach(low, high, min(math.sqrt(2) * longest, FAR))
+
+
 def reach_of(mapping: Mapping, box: Box) -> Reach:
     if isinstance(mapping, Maps):
-        points = np.where(np.isfinite(mapping.points), np.clip(mapping.points, -_FAR, _FAR), np.nan)
-        steps = [float(np.fmax.reduce(np.abs(np.diff(points, axis=n)), axis=None, initial=1)) for n in (0, 1)]
-        low = [float(np.fmin.reduce(points[..., n], axis=None, initial=_FAR)) for n in (0, 1)]
-        high = [float(np.fmax.reduce(points[..., n], axis=None, initial=-_FAR)) for n in (0, 1)]
-        return Reach(low, high, math.sqrt(2) * max(steps))
+        return _reach_of_points(mapping.points)
     matrix = mapping.matrix
     points = matrix @ _corners([len(part) for part in box])
     if points[2].max() <= 0:
         return Reach((0, 0), (0, 0), 1)
     if points[2].min() < 1e-9:
-        return Reach((-_FAR, -_FAR), (_FAR, _FAR), _FAR)
+        return Reach((-FAR, -FAR), (FAR, FAR), FAR)
     at = points[:2] / points[2]
     longest = max(np.hypot(*(matrix[:2, n, None] - at * matrix[2, n])).max() for n in (0, 1))
-    at = np.clip(at, -_FAR, _FAR)
-    return Reach(at.min(axis=1).tolist(), at.max(axis=1).tolist(), min(float(longest / points[2].min()), _FAR))
+    at = np.clip(at, -FAR, FAR)
+    return Reach(at.min(axis=1).tolist(), at.max(axis=1).tolist(), min(float(longest / points[2].min()), FAR))

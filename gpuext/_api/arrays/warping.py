@@ -2,31 +2,46 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
-import numpy as np
-
-from gpuext._api.arrays.geometry import MapGeometry, Matrix, MatrixGeometry, Reach, reach_of
+from gpuext._api.arrays.block_shrink import block_axes
+from gpuext._api.arrays.geometry import Geometry, Reach, reach_of
 from gpuext._api.arrays.resizing import resize_into
 from gpuext._api.arrays.result import Result
 from gpuext._api.arrays.source import Source
 from gpuext._api.arrays.tiles import Box, boxes_in, reported, slices_of, with_last
 from gpuext._backends.protocol import Backend, Pyramid
-from gpuext._descriptions.resampling import MIPMAPPED_FILTERS, TAPS_ACROSS, Channels, LevelWindow, Lookup
-from gpuext._descriptions.resize_taps import Axis
+from gpuext._descriptions.resampling import FAR, MIPMAPPED_FILTERS, TAPS_ACROSS, Channels, LevelWindow, Lookup, Mapping
 
-_ALL_LEVELS = 32
 _RESULT_TILE_SIDE = 2048
 _SOURCE_TILE_SIDE = 2560
 _BYTE_SOURCE_SIDE = 8192
-_MAX_BLOCK_OVERHANG = 16
+_LEAST_SPLIT_SIDE = 64
+_PIXEL_COST = 8
+"""Of a pixel in a pass, roughly, in samples uploaded."""
 
 
 class _Tile(NamedTuple):
     box: Box
     pyramid: Pyramid
+
+
+class _Job(NamedTuple):
+    result: Result
+    geometry: Geometry
+    lookup: Lookup
+    channels: Channels
+
+
+class _Part(NamedTuple):
+    """Of the result, with what it needs of the source."""
+
+    box: Box
+    needed: Box
+    levels: int
+    cost: int
 
 
 def _overlap(first: Box, second: Box) -> bool:
@@ -56,29 +71,6 @@ def _levels_needed(footprint: float, filter: str) -> int:
     return 1 + math.ceil(math.log2(max(excess, 1)))
 
 
-def _block_axes(matrix: Matrix, source: Source, size: Sequence[int], lookup: Lookup) -> tuple[list[Axis], bool] | None:
-    """If each footprint is a block of samples too large for level 0: the axes, and whether they are swapped."""
-    if lookup.filter != "area" or matrix[2, 0] or matrix[2, 1] or not matrix[2, 2]:
-        return None
-    steps = np.rint(matrix[:2, :2])
-    if np.abs(steps).max() <= TAPS_ACROSS or np.abs(matrix[:2, :2] - steps).max() > 1e-6 * np.abs(steps).max():
-        return None
-    swapped = bool(steps[0, 0] == 0)
-    rows = (1, 0) if swapped else (0, 1)
-    if np.count_nonzero(steps) != 2 or not (steps[rows[0], 0] and steps[rows[1], 1]):
-        return None
-    axes = []
-    for n, row in enumerate(rows):
-        start = float(matrix[row, 2] + 0.5 - steps[row, n] / 2)
-        start = round(start) if abs(start - round(start)) < 1e-4 else start
-        axes.append(Axis(source.size[row], size[n], float(steps[row, n]), start, lookup.border[row]))
-    # Work grows with what the result covers, in the source or not.
-    modest = all(
-        abs(axis.scale) * axis.outputs <= _MAX_BLOCK_OVERHANG * axis.size and abs(axis.start) < 2**24 for axis in axes
-    )
-    return (axes, swapped) if modest else None
-
-
 class Warper:
     """Warps one source. Its pyramids are made as they are needed and dropped, unless `keep_all` was called."""
 
@@ -102,22 +94,16 @@ class Warper:
         samples = self._source.read(slices_of(box), channels, self._backend.float_type)
         return self._backend.pyramid(channels, samples, windows)
 
-    def _keep(self, channels: Channels, levels: int) -> None:
-        tiles = self._kept[channels] = []
-        for box in self._boxes_in(self._whole, channels):
-            tiles.append(_Tile(box, self._pyramid(box, channels, levels)))
-
-    def _drop(self, channels: Channels, reuse: bool) -> None:
-        for tile in self._kept.pop(channels, []):
-            tile.pyramid.release(reuse)
-
     def keep_all(self) -> None:
+        levels = _levels_needed(FAR, "trilinear")
         for channels in self._groups:
-            self._keep(channels, _ALL_LEVELS)
+            boxes = self._boxes_in(self._whole, channels)
+            self._kept[channels] = [_Tile(box, self._pyramid(box, channels, levels)) for box in boxes]
 
     def release(self) -> None:
-        for channels in self._groups:
-            self._drop(channels, reuse=False)
+        while self._kept:
+            for tile in self._kept.popitem()[1]:
+                tile.pyramid.release(reuse=False)
 
     def _passing_tiles(self, needed: Box, channels: Channels, levels: int) -> Iterator[tuple[Pyramid, bool]]:
         for box, last in reported(list(with_last(self._boxes_in(needed, channels)))):
@@ -127,43 +113,58 @@ class Warper:
             finally:
                 pyramid.release(reuse=True)
 
-    def _warp_tile(
-        self, result: Result, geometry: MatrixGeometry | MapGeometry, box: Box, channels: Channels, lookup: Lookup
-    ) -> None:
-        backend, kept = self._backend, self._kept.get(channels)
-        mapping = geometry.tile(box, backend.float_type)
-        if kept and len(kept) == 1:
-            tiles = with_last([kept[0].pyramid])
-        else:
-            reach = reach_of(mapping, box)
-            needed = self._whole if self._is_one_tile(channels) else _needed(reach, lookup, self._size)
-            if kept:
-                tiles = with_last(tile.pyramid for tile in kept if _overlap(tile.box, needed))
-            else:
-                tiles = self._passing_tiles(needed, channels, _levels_needed(reach.footprint, lookup.filter))
-        with result.tile(box, channels, backend.float_type, marked=True) as out:
-            backend.warp(channels, result.fill_of(channels), lookup, mapping, tiles, out)
+    def _part(self, job: _Job, box: Box) -> _Part:
+        reach = reach_of(job.geometry.tile(box, self._backend.float_type), box)
+        needed = _needed(reach, job.lookup, self._size)
+        uploads = 0 if job.channels in self._kept else math.prod(map(len, needed))
+        passes = math.prod(map(len, box)) * len(self._boxes_in(needed, job.channels))
+        return _Part(box, needed, _levels_needed(reach.footprint, job.lookup.filter), uploads + _PIXEL_COST * passes)
 
-    def _is_one_tile(self, channels: Channels) -> bool:
-        return len(self._boxes_in(self._whole, channels)) == 1
+    def _split(self, job: _Job, part: _Part) -> list[_Part]:
+        """Each tile of the source takes a pass over the whole part, so smaller parts are quicker if they need fewer."""
+        sides = [math.ceil(len(side) / 2) if len(side) > _LEAST_SPLIT_SIDE else len(side) for side in part.box]
+        if len(self._boxes_in(part.needed, job.channels)) == 1:
+            return [part]
+        quarters = [self._part(job, box) for box in boxes_in(part.box, sides)]
+        if sum(quarter.cost for quarter in quarters) >= part.cost:
+            return [part]
+        return [smaller for quarter in quarters for smaller in self._split(job, quarter)]
 
-    def warp_into(self, result: Result, geometry: MatrixGeometry | MapGeometry, lookup: Lookup) -> None:
-        if isinstance(geometry, MatrixGeometry) and (
-            block := _block_axes(geometry.matrix, self._source, geometry.size, lookup)
-        ):
+    def _warp_box(self, job: _Job, box: Box, mapping: Mapping, tiles: Iterable[tuple[Pyramid, bool]]) -> None:
+        with job.result.tile(box, job.channels, self._backend.float_type, marked=True) as out:
+            self._backend.warp(job.channels, job.result.fill_of(job.channels), job.lookup, mapping, tiles, out)
+
+    def _warp_from_many_tiles(self, job: _Job, boxes: Sequence[Box]) -> None:
+        kept = self._kept.get(job.channels)
+        for box in reported(boxes):
+            for part in reported(self._split(job, self._part(job, box))):
+                if kept:
+                    tiles = with_last(tile.pyramid for tile in kept if _overlap(tile.box, part.needed))
+                else:
+                    tiles = self._passing_tiles(part.needed, job.channels, part.levels)
+                self._warp_box(job, part.box, job.geometry.tile(part.box, self._backend.float_type), tiles)
+
+    def _warp_from_one_tile(self, job: _Job, boxes: Sequence[Box]) -> None:
+        with ExitStack() as stack:
+            pyramid = self._kept[job.channels][0].pyramid if job.channels in self._kept else None
+            for box in reported(boxes):
+                mapping = job.geometry.tile(box, self._backend.float_type)
+                if pyramid is None:
+                    known = len(boxes) == 1 and job.lookup.filter in MIPMAPPED_FILTERS
+                    levels = _levels_needed(reach_of(mapping, box).footprint if known else FAR, job.lookup.filter)
+                    pyramid = self._pyramid(self._whole, job.channels, levels)
+                    stack.callback(pyramid.release, reuse=True)
+                self._warp_box(job, box, mapping, [(pyramid, True)])
+
+    def warp_into(self, result: Result, geometry: Geometry, lookup: Lookup) -> None:
+        if block := block_axes(geometry, self._size, lookup):
             axes, swapped = block
             source = self._source.transposed() if swapped else self._source
             resize_into(result, source, self._block_groups, axes, lookup, self._backend)
             return
-
         side = min(_RESULT_TILE_SIDE, self._backend.max_size - 2)
         boxes = boxes_in(tuple(map(range, geometry.size)), (side, side))
-        with ExitStack() as stack:
-            for channels, box in reported([(channels, box) for channels in self._groups for box in boxes]):
-                # One upload serves every tile of the result, unless finding a tile's reach is the cheaper.
-                worth_keeping = len(boxes) > 1 or lookup.filter not in MIPMAPPED_FILTERS
-                if worth_keeping and channels not in self._kept and self._is_one_tile(channels):
-                    stack.close()
-                    stack.callback(self._drop, channels, reuse=True)
-                    self._keep(channels, _ALL_LEVELS if lookup.filter in MIPMAPPED_FILTERS else 1)
-                self._warp_tile(result, geometry, box, channels, lookup)
+        for channels in reported(self._groups):
+            fits = len(self._boxes_in(self._whole, channels)) == 1
+            warp = self._warp_from_one_tile if fits else self._warp_from_many_tiles
+            warp(_Job(result, geometry, lookup, channels), boxes)

@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._backends.cpu.sampling import Doubles, Integers, footprint
-from gpuext._descriptions.resampling import SHRINK_SLACK, TAPS_ACROSS, Homography, Lookup, Mapping
+from gpuext._descriptions.resampling import FAR, SHRINK_SLACK, TAPS_ACROSS, Homography, Lookup, Mapping
 from gpuext._descriptions.sampler import MAX_DERIVATIVE
-
-_FAR = 2.0**24
 
 
 class Spots(NamedTuple):
@@ -58,7 +56,7 @@ def spots_of(mapping: Mapping, width: int, rows: range, nearest: bool) -> Spots:
             ddy = _derivative(points[:-2, 1:-1], at, points[2:, 1:-1], (0, 1))
     at, ddx, ddy = (
         np.clip(np.nan_to_num(np.where(exist[..., None], vectors, 0)), -limit, limit).reshape(-1, 2)
-        for vectors, limit in ((at, _FAR), (ddx, MAX_DERIVATIVE), (ddy, MAX_DERIVATIVE))
+        for vectors, limit in ((at, FAR), (ddx, MAX_DERIVATIVE), (ddy, MAX_DERIVATIVE))
     )
     return Spots(exist.ravel(), np.floor(at + 0.5) if nearest else at, ddx, ddy)
 

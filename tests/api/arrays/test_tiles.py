@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import gpuext
-from gpuext._api.arrays import resizing
+from gpuext._api.arrays import resizing, warping
 from gpuext._api.arrays.tiles import reporting_to
+from gpuext._backends.cpu.warp import warp_tile
 from tests.api.arrays.reference import FILTERS, apart, block_sums, maps_of
 
 SMALL_LIMIT = 40
@@ -77,6 +78,22 @@ def test_far_past_an_edge_a_tile_still_has_all_of_a_coarse_texel(small_ctx, whol
         gpuext.warp(array, matrix, (3, 3), inverse=True, border="edge", ctx=c) for c in (small_ctx, whole_ctx)
     )
     np.testing.assert_allclose(tiled, whole, atol=1e-5)
+
+
+def test_a_large_warp_is_cut_so_that_each_pixel_visits_few_tiles(cpu_ctx, rng, monkeypatch):
+    array, matrix, visits = rng.random((600, 600)), [[0.9, 0.1, 0], [-0.1, 0.9, 30]], []
+    expected = gpuext.warp(array, matrix, (500, 500), filter="linear", ctx=cpu_ctx)
+
+    def counted(*arguments):
+        *first, tiles, out = arguments
+        warp_tile(*first, (visits.append(out.size) or tile for tile in tiles), out)
+
+    monkeypatch.setattr(warping, "_SOURCE_TILE_SIDE", 100)
+    monkeypatch.setattr(cpu_ctx._owner.use(), "warp", counted)
+    np.testing.assert_allclose(
+        gpuext.warp(array, matrix, (500, 500), filter="linear", ctx=cpu_ctx), expected, atol=1e-9
+    )
+    assert 1 <= sum(visits) / expected.size < 2
 
 
 def test_past_the_drivers_real_limit(ctx, rng):
