@@ -53,7 +53,8 @@ def real_array(argument: str, value: Any) -> Array:
         raise InputError(f"{argument} is not a regular array of numbers") from None
     if array.dtype.kind not in "biuf":
         remedy = "; pass numpy.angle(z), with period=(-pi, pi) and weights=abs(z)" * (array.dtype.kind == "c")
-        raise InputError(f"{argument} holds {array.dtype.name}, not real numbers{remedy}")
+        held = "text" if array.dtype.kind in "SU" else array.dtype.name
+        raise InputError(f"{argument} holds {held}, not real numbers{remedy}")
     return array
 
 
@@ -76,6 +77,8 @@ def check_held(argument: str, value: float, dtype: np.dtype[Any]) -> None:
 def _checked_period(period: Any, dtype: np.dtype[Any]) -> Period | None:
     if period is None:
         return None
+    if isinstance(period, tuple) and any(end is None or np.ndim(end) for end in period):
+        raise InputError(f"period is {period!r}; a tuple is (low, high), and a list has an entry for each channel")
     ends = real_numbers("period", period)
     low, high = ends if len(ends) == 2 else (0.0, ends[0] if np.ndim(period) == 0 else math.nan)
     if not (low < high and high - low <= _MAX_FLOAT32 and max(-low, high) <= _MAX_FLOAT32):

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuext._api.arrays.result import Result
 from gpuext._api.arrays.source import Selector, Source
@@ -42,19 +43,25 @@ def _tile_sides(axes: Sequence[Axis], max_size: int) -> list[int]:
     return [width, height, depth]
 
 
+def _selection(indices: NDArray[np.int64], most_samples: int) -> tuple[Selector, int, NDArray[np.int64]]:
+    """The samples to read (a slice, unless few of it are used), their count, and the indices into them."""
+    inside = indices[indices >= 0]
+    first, last = (int(inside.min()), int(inside.max())) if inside.size else (0, 0)
+    if last - first < min(most_samples, 2 * inside.size + 1):
+        return slice(first, last + 1), last + 1 - first, indices - first
+    used = np.unique(inside)
+    return used, len(used), np.searchsorted(used, indices)
+
+
 def _split(taps: Taps, most_samples: int) -> Iterator[_Piece]:
-    used = np.unique(taps.indices[taps.indices >= 0])
-    count, outside = taps.indices.shape[1], bool((taps.indices < 0).any())
-    if count > _TAPS_AT_ONCE or len(used) > most_samples:
-        for part in (slice(count // 2), slice(count // 2, None)):
-            yield from _split(Taps(taps.indices[:, part], taps.weights[:, part]), most_samples)
-        return
-    first, last = (int(used[0]), int(used[-1])) if len(used) else (0, 0)
-    selector: Selector = used
-    if last - first < min(most_samples, 2 * len(used) + 1):
-        selector, used = slice(first, last + 1), np.arange(first, last + 1)
-    indices = np.where(taps.indices < 0, len(used), np.searchsorted(used, taps.indices))
-    yield _Piece(selector, Taps(indices, taps.weights), outside)
+    count, outside = taps.indices.shape[1], taps.indices < 0
+    if count <= _TAPS_AT_ONCE:
+        selector, selected, indices = _selection(taps.indices, most_samples)
+        if selected <= most_samples:
+            yield _Piece(selector, Taps(np.where(outside, selected, indices), taps.weights), bool(outside.any()))
+            return
+    for part in (slice(count // 2), slice(count // 2, None)):
+        yield from _split(Taps(taps.indices[:, part], taps.weights[:, part]), most_samples)
 
 
 @functools.lru_cache(maxsize=16)

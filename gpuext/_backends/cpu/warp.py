@@ -80,11 +80,9 @@ def _add_tile(
     single, all_lookups = lookups_of(spots, lookup, channels.period is not None)
     phase = channels.period is not None and not channels.weighted
     from_corners = single & (not channels.plain) & (phase | (spots.at % 1 == 0).all(-1))
-    sums[from_corners] += (
-        _corners(pyramid.samples, pyramid.windows[0], spots.at[from_corners], lookup)[0][..., 0].T
-        if from_corners.any()
-        else 0
-    )
+    if from_corners.any():
+        samples, _, _ = _corners(pyramid.samples, pyramid.windows[0], spots.at[from_corners], lookup)
+        sums[from_corners] += samples[..., 0].T
     outside = np.zeros(len(sums))
     for lookups in all_lookups:
         levels = np.where(from_corners[lookups.pixels], -1, np.minimum(lookups.level, len(pyramid.images) - 1))

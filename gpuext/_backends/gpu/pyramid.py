@@ -57,9 +57,9 @@ class GpuPyramid:
             device.upload(self.atlas, size, self._texel, values.rows_of(samples.values))
             return
         with ExitStack() as stack:
-            source = PassSource("arrays/moments", flags(PERIOD=channels.period, WEIGHTED=channels.weighted), SUMS)
+            source = PassSource("arrays/moments", values.sample_defines(channels), SUMS)
             textures = values.sample_textures(device, stack, samples)
-            values.run_pass(device, source, self.atlas, size, textures, values.period_uniforms(channels))
+            values.run_pass(device, source, self.atlas, size, textures, {})
 
     def _halve(self, index: int, as_bytes: bool) -> None:
         device, texel, (finer, coarser) = self._device, self._texel.held, self._windows[index - 1 : index + 1]

@@ -51,8 +51,8 @@ def resize_tile(
     moments = channels.gaps if phase else not channels.plain
     packed = len(channels.indices) == 1 and not moments
     size, result_texel = values.layout_of(out, packed)
-    defines = values.value_flags(channels, moments) + flags(PHASE=phase, PACKED=packed)
-    uniforms = values.value_uniforms(channels, fill)
+    defines = values.value_defines(channels, moments) + flags(PHASE=phase, PACKED=packed)
+    uniforms = values.fill_uniforms(fill)
 
     with device.session, ExitStack() as tile:
         sums = values.RunningSums(device, tile, size)

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpuext._backends.gpu.device import Defines, Device, PassSource, Texel
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.resampling import Array, Channels, Fill, Samples
+from gpuext._descriptions.resampling import Array, Channels, Fill, Period, Samples
 
 SUMS = Texel(4, "f4")
 
@@ -19,27 +19,27 @@ def flags(**switches: object) -> Defines:
     return tuple((name, "") for name, on in switches.items() if on)
 
 
-def value_flags(channels: Channels, moments: bool) -> Defines:
-    whole = channels.dtype.kind != "f"
-    return flags(
-        PERIOD=channels.period, WEIGHTED=channels.weighted, MOMENTS=moments, WHOLE=whole, BYTES=channels.as_bytes
-    )
-
-
-def period_uniforms(channels: Channels) -> dict[str, Any]:
-    if channels.period is None:
-        return {}
-    low, high = (float(np.float32(end)) for end in channels.period)
+def _period_constants(period: Period) -> str:
+    low, high = (float(np.float32(end)) for end in period)
     span = float(np.float32(high - low))
     per_span = np.float32(1 / span)
     if float(per_span) * span > 1:
         per_span = np.nextafter(per_span, np.float32(0))
-    return {"low": low, "high": high, "span": span, "per_span": float(per_span)}
+    return f"vec4({low:.9e}, {high:.9e}, {span:.9e}, {per_span:.9e})"
 
 
-def value_uniforms(channels: Channels, fill: Fill) -> dict[str, Any]:
-    padded = (*(value if math.isfinite(value) else 0.0 for value in fill.values), 0.0, 0.0, 0.0)
-    return {"fill": padded[:4], "fill_blends": fill.blends, **period_uniforms(channels)}
+def sample_defines(channels: Channels) -> Defines:
+    period = (("PERIOD", _period_constants(channels.period)),) if channels.period else ()
+    return period + flags(WEIGHTED=channels.weighted)
+
+
+def value_defines(channels: Channels, moments: bool) -> Defines:
+    return sample_defines(channels) + flags(MOMENTS=moments, WHOLE=channels.dtype.kind != "f", BYTES=channels.as_bytes)
+
+
+def fill_uniforms(fill: Fill) -> dict[str, Any]:
+    padded = (*(value if fill.blends else 0.0 for value in fill.values), 0.0, 0.0, 0.0)
+    return {"fill": padded[:4], "fill_blends": fill.blends}
 
 
 def layout_of(array: Array, packed: bool = False) -> tuple[tuple[int, int], Texel]:

@@ -29,9 +29,9 @@ def warp_tile(
     out: Array,
 ) -> None:
     size, result_texel = values.layout_of(out)
-    defines = values.value_flags(channels, moments=not channels.plain) + _lookup_defines(lookup)
+    defines = values.value_defines(channels, moments=not channels.plain) + _lookup_defines(lookup)
     defines += (("CHANNELS", "rgba"[: len(channels.indices)].ljust(4, "r")),)
-    uniforms = values.value_uniforms(channels, fill)
+    uniforms = values.fill_uniforms(fill)
     uniforms["anisotropy"] = 1 if lookup.filter == "trilinear" else lookup.anisotropy
 
     with device.session, ExitStack() as stack:

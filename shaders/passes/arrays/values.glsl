@@ -1,6 +1,6 @@
 // What the values of an array mean, and how sums of them become results. The host may define
 //
-//     PERIOD    the channel is cyclic
+//     PERIOD    the channel is cyclic: vec4(low, high, span, 1 / span)
 //     WEIGHTED  each sample has a weight
 //     MOMENTS   one channel is summed as its moments; otherwise up to four are summed as they are
 //     WHOLE     results are rounded to whole numbers
@@ -31,8 +31,9 @@ bool is_value(float value) {
 
 #ifdef PERIOD
 
-uniform float low, high, span;
-uniform float per_span;  // rounded down, so that half a span is never more than half a turn
+// Constants, since a program meets few periods, and on llvmpipe each use of a uniform costs more than the filter.
+const float low = PERIOD.x, high = PERIOD.y, span = PERIOD.z;
+const float per_span = PERIOD.w;  // rounded down, so that half a span is never more than half a turn
 
 // A value in the interval stays exactly as it is.
 float wrapped(float value) {

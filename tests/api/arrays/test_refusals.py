@@ -22,6 +22,7 @@ FLOATS, BYTES = np.zeros((4, 6), np.float32), np.zeros((4, 6, 3), np.uint8)
         ({"size": (1 << 31, 1)}, "past the limit"),
         *(({"period": p}, "positive, finite") for p in [0, -360, np.nan, np.inf, (5, 5), (3, -3), (1, 2, 3), ()]),
         ({"period": (1e9, 1e9 + 1)}, "cannot tell apart"),
+        ({"array": BYTES, "period": (180, None, None)}, "a list has an entry"),
         ({"period": [-3, 3]}, "an interval is a tuple"),
         ({"array": BYTES, "period": 360}, "uint8 cannot hold"),
         ({"array": BYTES, "nodata": -1}, "nodata is -1"),
