@@ -27,7 +27,7 @@ def _panel(
     filter = "area" if max(sides) > PANEL_SIDE else "nearest"  # an enlargement shows the samples as they are
     shown = np.empty((*size[::-1], *array.shape[dimensions:]), array.dtype).view(np.ma.MaskedArray)
     gpuext.resize(array, size, filter=filter, period=period, nodata=given.nodata, out=shown, ctx=ctx)
-    values = shown.astype(np.float64).filled(np.nan)
+    values = np.ma.filled(shown.astype(np.float64), np.nan)
     return Panel(title, values if channel is not None else values / np.iinfo(array.dtype).max)
 
 

@@ -60,12 +60,10 @@ class MatrixGeometry:
         given *= 2.0 ** -math.frexp(np.abs(given).max())[1]
         forward, back = (_inverse(given), given) if inverse else (given, _inverse(given))
         if back is None:
-            raise InputError(
-                "matrix is singular, so no output pixel has one source; if it maps output to source, give inverse=True"
-            )
+            raise InputError("matrix is singular, so no output pixel has one source; check its entries")
 
         # A matrix and its negative are the same map, and tools that fit one do not keep the camera's sign.
-        back = back * (_side_of(back, size) or _side_of(forward, source_size) or 1.0)
+        back = back * (_side_of(forward, source_size) or _side_of(back, size) or 1.0)
         self.size, self.matrix = size, back / (np.abs(back[2] @ _corners(size)).max() or 1.0)
         if not np.abs(self.matrix).max() < 1e18:
             raise InputError("matrix scales or shifts by more than 1e18, which is as good as singular")

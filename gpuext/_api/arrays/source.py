@@ -79,7 +79,7 @@ class Source:
 
         self._masks = [] if (mask := self._mask_of(given)) is None else [mask]
         self._weights: Array | None = None
-        self._weight_scale, self._gaps = 1.0, bool(self._masks or self.nodata)
+        self._weight_scale, self._gaps = 1.0, bool(np.ma.isMaskedArray(given) or self.nodata)
         if weights is not None:
             self._take_weights(options.real_array("weights", weights))
 

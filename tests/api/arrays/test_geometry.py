@@ -21,6 +21,12 @@ def test_what_is_behind_the_camera_is_fill(ctx, filter):
     assert (result[:10] == -1).all() and (result[10:] == 5).all()
 
 
+def test_a_view_of_only_the_sky_is_fill(ctx):
+    ground = np.full((16, 16), 5, np.float32)
+    camera = np.array([[4.0, 0, -80], [0, -2, 219], [0, 1, -9.5]])  # the source is wholly in front
+    assert (gpuext.warp(ground, camera, (40, 8), inverse=True, border="repeat", fill=-1, ctx=ctx) == -1).all()
+
+
 def test_a_row_on_the_horizon_is_fill(ctx):
     camera = np.array([[4.0, 0, -80], [0, 0, 200], [0, 1, -13]])
     result = gpuext.warp(np.full((16, 16), 5, np.uint8), camera, (40, 46), inverse=True, border="edge", fill=9, ctx=ctx)

@@ -94,6 +94,8 @@ def test_a_masked_array_gives_a_masked_array(ctx):
         assert result.filled().tolist() == [[10, 77, 40]]
     shifted = gpuext.warp(array, [[1, 0, 1], [0, 1, 0]], (3, 1), fill=NAN, ctx=ctx)
     assert shifted.tolist() == [[None, 10, None]]
+    unmasked = gpuext.warp(np.ma.MaskedArray(array.data), [[1, 0, 1], [0, 1, 0]], (3, 1), fill=NAN, ctx=ctx)
+    assert unmasked.tolist() == [[None, 10, 99]]
 
 
 def test_nodata_is_compared_in_the_arrays_own_type(ctx):
