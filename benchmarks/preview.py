@@ -20,7 +20,7 @@ _SIZE, _WINDOW = (1920, 1080), (1280, 720)
 _CLIP_FRAMES = 30
 _SHORT_LOOPS, _LONG_LOOPS = 1, 7
 _ROUNDS = 3
-_MEMORY_RUNS = (1000, 10_000)
+_MEMORY_FRAMES = 10_000
 _FFPLAY_INPUTS = {"uyvy": ["-f", "rawvideo", "-pixel_format", "uyvy422"], "v210": ["-f", "v210"]}
 
 _Command = Callable[[int], list[str]]
@@ -97,12 +97,17 @@ def _compare(clip: Path, format: str) -> None:
     print_table(f"1080p {format} in a {_WINDOW[0]}x{_WINDOW[1]} window", ("", "frames a second", "÷ ffplay"), rows)
 
 
-def _peak_mebibytes(command: list[str]) -> float:
-    with subprocess.Popen(command) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise subprocess.CalledProcessError(status, command)
-    return usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+def _watch_memory(clip: Path) -> None:
+    """Sampled as it runs: the peak that the system reports for a child includes its parent's."""
+    samples = []
+    with subprocess.Popen(_preview(clip, _MEMORY_FRAMES)) as process:
+        while process.poll() is None:
+            samples.append(int(subprocess.getoutput(f"ps -o rss= -p {process.pid}") or 0) / 1024)
+            time.sleep(0.5)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    rows = [(f"{tenths}0%", f"{max(samples[: len(samples) * tenths // 10]):.1f}") for tenths in (1, 5, 10)]
+    print_table(f"The preview's memory over {_MEMORY_FRAMES:,} frames of 1080p uyvy", ("after", "peak MiB"), rows)
 
 
 def run() -> None:
@@ -111,5 +116,4 @@ def run() -> None:
         clips = {format: _write_clip(Path(folder), format) for format in _FFPLAY_INPUTS}
         for format, clip in clips.items():
             _compare(clip, format)
-        rows = [(frames, f"{_peak_mebibytes(_preview(clips['uyvy'], frames)):.1f}") for frames in _MEMORY_RUNS]
-        print_table("The preview's peak memory, 1080p uyvy", ("frames", "MiB"), rows)
+        _watch_memory(clips["uyvy"])
