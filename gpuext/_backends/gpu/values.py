@@ -84,8 +84,7 @@ def run_pass(
         if texture.repeat_x:
             texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
             texture.repeat_x = texture.repeat_y = False
-    texels = {f"{name}_texel": (1 / texture.width, 1 / texture.height) for name, texture in textures.items()}
-    device.run(source, target, size, textures, {**uniforms, **texels})
+    device.run(source, target, size, textures, uniforms)
 
 
 class RunningSums:

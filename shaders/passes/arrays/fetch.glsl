@@ -1,10 +1,10 @@
 #ifndef GPUEXT_ARRAYS_FETCH_GLSL
 #define GPUEXT_ARRAYS_FETCH_GLSL
 
-// Declares a sampler, which the host sets to NEAREST, and the size of one of its texels.
-#define IMAGE(name) uniform sampler2D name; uniform vec2 name##_texel
-
-// One texel, by whole coordinates. As exact as texelFetch, and somewhat quicker on llvmpipe.
-#define fetch(image, at) textureLod(image, ((at) + 0.5) * image##_texel, 0.0)
+// One texel, by whole coordinates, of a sampler that the host has set to NEAREST. As exact as texelFetch, and
+// somewhat quicker on llvmpipe.
+vec4 fetch(sampler2D image, vec2 at) {
+    return textureLod(image, (at + 0.5) * (1.0 / vec2(textureSize(image, 0))), 0.0);
+}
 
 #endif

@@ -10,7 +10,7 @@ struct Spot {
 
 #ifdef MAPS
 
-IMAGE(points);  // with a rim of one pixel; what is not finite is MISSING
+uniform sampler2D points;  // with a rim of one pixel; what is not finite is MISSING
 
 vec2 point_at(vec2 at) {
     return fetch(points, at + 1.0).xy;

@@ -4,7 +4,7 @@
 // results of all the tiles add up to that of the whole, with no seams and no overlap.
 #include "gpuext/passes/arrays/fetch.glsl"
 
-IMAGE(atlas);
+uniform sampler2D atlas;
 
 struct Level {
     vec2 size;    // of the whole array's level

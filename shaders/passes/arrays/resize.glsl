@@ -11,10 +11,10 @@
 
 // A column for each output, and two taps to a texel: (index, weight, index, weight). With NEARBY, a column for
 // four outputs: the indices of their first samples, and under those the weights of their second.
-IMAGE(taps);
+uniform sampler2D taps;
 uniform int tap_pairs;
 uniform bool all_taps;  // so that the weights sum to 1
-IMAGE(earlier_sums);
+uniform sampler2D earlier_sums;
 
 vec4 source_at(vec2 at, float index) {
 #ifndef ALONG_ROWS

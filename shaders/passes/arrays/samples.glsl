@@ -2,8 +2,8 @@
 #include "gpuext/passes/arrays/fetch.glsl"
 #include "gpuext/passes/arrays/values.glsl"
 
-IMAGE(samples);
-IMAGE(sample_weights);
+uniform sampler2D samples;
+uniform sampler2D sample_weights;
 
 vec4 moments_at(vec2 at) {
 #ifdef WEIGHTED

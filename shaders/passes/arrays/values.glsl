@@ -31,7 +31,7 @@ bool is_value(float value) {
 
 #ifdef PERIOD
 
-// Constants, since a program meets few periods, and on llvmpipe each use of a uniform costs more than the filter.
+// Constants, since a program meets few periods, and on llvmpipe uniforms here cost as much as the filter.
 const float low = PERIOD.x, high = PERIOD.y, span = PERIOD.z;
 const float per_span = PERIOD.w;  // rounded down, so that half a span is never more than half a turn
 

@@ -7,7 +7,7 @@
 
 const float FAR = 16777216.0;
 
-IMAGE(earlier_sums);
+uniform sampler2D earlier_sums;
 
 float phase_result(vec4 samples, Cell cell) {
     vec4 upper = phase_state_between(phase_state_of(samples.x), phase_state_of(samples.y), cell.weight.x);
