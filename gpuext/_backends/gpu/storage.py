@@ -112,9 +112,7 @@ class GpuStorage:
                 images.staging(device, coarser.size, finer.format) as rows,
             ):
                 for z in range(depth):
-                    device.run(
-                        source, target, (width, height), {"finer": image}, {"finer_size": finer.size, "slice": z}
-                    )
+                    device.run(source, target, (width, height), {"finer": image}, {"slice": z})
                     device.download(target, (width, height), texel, rows._replace(offset=z * height * rows.stride))
                 images.write_box(device, self._texture, index + 1, ORIGIN, coarser, rows)
             if index:
