@@ -9,10 +9,10 @@
 // each invocation reads its own pairs into the window. If not they are PARTS, and each works out the block.
 #include "gpuext/chroma.glsl"
 #include "gpuext/passes/codes.glsl"
+#include "gpuext/passes/fetch.glsl"
 
 uniform usampler2D plane0, plane1, plane2, plane3;
-uniform ivec4 last_texel;  // of a row, in each plane
-uniform ivec2 span;        // the first and last pair of a row
+uniform ivec2 span;  // the first and last pair of a row; what is fetched beyond them is stale, and reaches no result
 
 const int WINDOW_PIXELS = 2 * (PAIRS + 2 * HALO);
 
@@ -86,7 +86,7 @@ void convert_pair(int pair) {
     target_codes[2 * pair + 1] = outside ? uvec4(0u) : odd_bits;
 }
 
-#define FETCH(slot, plane, index, per_block, step) texels[slot] = texelFetch(plane, ivec2(clamp(block * per_block + step, 0, last_texel[index]), at.y), 0);
+#define FETCH(slot, plane, per_block, step) texels[slot] = fetch(plane, vec2(block * per_block + step, at.y));
 #define CLEAR_SOURCE(pixel) source_codes[pixel] = uvec4(0u);
 #define READ(in_phase, pixel, channel, low, count, texel, word, shift) source_codes[pixel][channel] |= phase != in_phase ? 0u : (texels[texel][word] >> shift & low_bits(count)) << low;
 #define READ_VALUES(pixel) read_values(pixel);

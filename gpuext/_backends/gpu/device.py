@@ -178,7 +178,10 @@ class Device:
                 return self._spare.pop(index)[0]
         while len(self._spare) >= _KEPT_SCRATCH or sum(size for _, size in self._spare) > _KEPT_SCRATCH_BYTES:
             self.free(self._spare.pop(0)[0])
-        return self.texture(padded, texel)
+        texture = self.texture(padded, texel)
+        texture.filter = (moderngl.NEAREST, moderngl.NEAREST)  # as passes/fetch.glsl needs
+        texture.repeat_x = texture.repeat_y = False
+        return texture
 
     def give(self, texture: moderngl.Texture) -> None:
         """Makes no GL call, so it is safe anywhere."""

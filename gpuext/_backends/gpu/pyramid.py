@@ -59,7 +59,7 @@ class GpuPyramid:
         with ExitStack() as stack:
             source = PassSource("arrays/moments", values.sample_defines(channels), SUMS)
             textures = values.sample_textures(device, stack, samples)
-            values.run_pass(device, source, self.atlas, size, textures, {})
+            device.run(source, self.atlas, size, textures, {})
 
     def _halve(self, index: int, as_bytes: bool) -> None:
         device, texel, (finer, coarser) = self._device, self._texel.held, self._windows[index - 1 : index + 1]
@@ -71,7 +71,7 @@ class GpuPyramid:
         stride = images.padded_stride(size[0] * texel.size)
         # A pass may not draw into the texture that it reads, even elsewhere in it.
         with device.scratch(size, texel) as target, device.scratch_buffer(stride * size[1]) as buffer:
-            values.run_pass(device, source, target, size, {"atlas": self.atlas}, uniforms)
+            device.run(source, target, size, {"atlas": self.atlas}, uniforms)
             rows = BufferRows(buffer, 0, stride)
             device.download(target, size, texel, rows)
             binding = device.bind_for_edit(self.atlas)

@@ -75,6 +75,6 @@ def resize_tile(
                     textures["taps"], uniforms["tap_pairs"] = values.uploaded(device, stack, table), len(table)
                     role = flags(ALONG_ROWS=n == 1, NEARBY=table is nearby, LAST=last, ADDS=final and earlier)
                     source = PassSource("arrays/resize", defines + role, result_texel if last else SUMS)
-                    values.run_pass(device, source, target, (size[0], rows), textures, uniforms)
+                    device.run(source, target, (size[0], rows), textures, uniforms)
                     textures = {"samples": target}
         device.download(result, size, result_texel, values.rows_of(out))

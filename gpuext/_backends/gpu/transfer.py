@@ -60,18 +60,18 @@ def _shade(
     uploaded: dict[tuple[int, Texel], moderngl.Texture] = {}
     pairs = (span.lead // 2, (span.lead + span.width - 1) // 2)
     for plane, plane_pass, rows in zip(transfer.target.planes, plan(transfer), target, strict=True):
-        textures, last_texel = {}, [0, 0, 0, 0]
+        textures = {}
         for index, texel in plane_pass.reads.items():
             width, skip = _texels_and_skip(transfer.source.planes[index], span, texel)
             if (index, texel) not in uploaded:
                 uploaded[index, texel] = device.take((width, height), texel)
                 device.upload(uploaded[index, texel], (width, height), texel, source[index], skip)
-            textures[f"plane{index}"], last_texel[index] = uploaded[index, texel], width - 1
+            textures[f"plane{index}"] = uploaded[index, texel]
 
         texel = plane_pass.source.target
         width, skip = _texels_and_skip(plane, span, texel)
         result = _Shaded(device.take((width, height), texel), (width, height), texel, rows, skip)
-        device.run(plane_pass.source, result.texture, result.size, textures, {"span": pairs, "last_texel": last_texel})
+        device.run(plane_pass.source, result.texture, result.size, textures, {"span": pairs})
         pending.strips.append(result)
     device.api.Flush()
     for texture in uploaded.values():

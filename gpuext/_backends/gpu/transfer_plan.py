@@ -175,7 +175,7 @@ def _plan_plane(transfer: Transfer, target: Plane) -> PlanePass:
         for run in _runs(plane, range(start, start + window), reads[index])
     ]
     fetches = (
-        (slot, f"plane{index}", index, planes[index].row_bytes(block) // reads[index].size, step)
+        (slot, f"plane{index}", planes[index].row_bytes(block) // reads[index].size, step)
         for (index, step), slot in slots.items()
     )
     target_runs = (

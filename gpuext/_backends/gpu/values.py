@@ -1,14 +1,13 @@
 """The host's side of shaders/passes/arrays/values.glsl and samples.glsl."""
 
 import math
-from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import Any
 
 import moderngl
 import numpy as np
 
-from gpuext._backends.gpu.device import Defines, Device, PassSource, Texel
+from gpuext._backends.gpu.device import Defines, Device, Texel
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.resampling import Array, Channels, Fill, Period, Samples
 
@@ -69,22 +68,6 @@ def sample_textures(
 ) -> dict[str, moderngl.Texture]:
     arrays = {"samples": samples.values, "sample_weights": samples.weights}
     return {name: uploaded(device, stack, array, packed) for name, array in arrays.items() if array is not None}
-
-
-def run_pass(
-    device: Device,
-    source: PassSource,
-    target: moderngl.Texture,
-    size: tuple[int, int],
-    textures: Mapping[str, moderngl.Texture],
-    uniforms: Mapping[str, Any],
-) -> None:
-    """Sets the textures up as fetch.glsl needs them. Other users of scratch textures ignore this state."""
-    for texture in textures.values():
-        if texture.repeat_x:
-            texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
-            texture.repeat_x = texture.repeat_y = False
-    device.run(source, target, size, textures, uniforms)
 
 
 class RunningSums:

@@ -48,12 +48,7 @@ def warp_tile(
             role = flags(MAPS=isinstance(mapping, Maps), PARTIAL=pyramid.partial, ADDS=earlier, LAST=last)
             source = PassSource("arrays/warp", defines + role, result_texel if last else SUMS)
             target = result if last else sums.next_target()
-            values.run_pass(
-                device,
-                source,
-                target,
-                size,
-                {"atlas": pyramid.atlas, **textures, **earlier},
-                uniforms | pyramid.uniforms,
+            device.run(
+                source, target, size, {"atlas": pyramid.atlas, **textures, **earlier}, uniforms | pyramid.uniforms
             )
         device.download(result, size, result_texel, values.rows_of(out))

@@ -1,5 +1,5 @@
 // Where an output pixel comes from: by a matrix, or with MAPS by a point for each pixel.
-#include "gpuext/passes/arrays/fetch.glsl"
+#include "gpuext/passes/fetch.glsl"
 #include "gpuext/passes/arrays/values.glsl"
 
 // In samples of the source, whose centres are whole numbers.

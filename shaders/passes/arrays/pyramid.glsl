@@ -2,7 +2,7 @@
 //
 // With PARTIAL, the image holds one tile of the array, and the rest counts as zero. Filters are sums, so the
 // results of all the tiles add up to that of the whole, with no seams and no overlap.
-#include "gpuext/passes/arrays/fetch.glsl"
+#include "gpuext/passes/fetch.glsl"
 
 uniform sampler2D atlas;
 

@@ -1,5 +1,5 @@
 // The samples of an array, as the host uploaded them.
-#include "gpuext/passes/arrays/fetch.glsl"
+#include "gpuext/passes/fetch.glsl"
 #include "gpuext/passes/arrays/values.glsl"
 
 uniform sampler2D samples;
