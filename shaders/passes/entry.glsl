@@ -1,4 +1,5 @@
 // The entry point of every pass, which includes this last and defines `shade(ivec2 at)`: the texel at `at`.
+// A pass may write FLAT for `uniform` before a number, vector or matrix, one to a line (see cover.vert).
 #ifdef COMPUTE
 
 layout(local_size_x = 32, local_size_y = 4) in;

@@ -12,7 +12,7 @@
 #include "gpuext/passes/fetch.glsl"
 
 uniform usampler2D plane0, plane1, plane2, plane3;
-uniform ivec2 span;  // the first and last pair of a row; what is fetched beyond them is stale, and reaches no result
+FLAT ivec2 span;  // the first and last pair of a row; what is fetched beyond them is stale, and reaches no result
 
 const int WINDOW_PIXELS = 2 * (PAIRS + 2 * HALO);
 

@@ -8,6 +8,7 @@ import pytest
 import gpuext
 from gpuext._backends.gpu.device import Device
 from gpuext._backends.gpu.includes import library
+from gpuext._backends.gpu.pass_source import vertex_text
 from gpuext._conformance.cases import ALL_CASES
 from gpuext._conformance.runner import run_case
 
@@ -47,7 +48,8 @@ def test_every_pass_that_the_conformance_cases_build_is_valid(contexts, monkeypa
     for index, source in enumerate(sorted(sources)):
         for compute in (False, True) if source.name != "transfer" else (index % 2,):
             validate(source.text(compute), "comp" if compute else "frag")
-    validate(library()["gpuext/passes/cover.vert"], "vert")
+    for vertex in {vertex_text(source.text(compute=False)) for source in sources}:
+        validate(vertex, "vert")
 
 
 def test_every_name_that_an_include_declares_is_prefixed():

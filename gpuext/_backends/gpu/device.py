@@ -11,72 +11,19 @@ import numpy as np
 
 from gpuext import gl
 from gpuext._backends.gpu import native
-from gpuext._backends.gpu.includes import library, named_compiler_errors, resolve_includes
+from gpuext._backends.gpu.includes import named_compiler_errors
+from gpuext._backends.gpu.pass_source import PassSource, Texel, uniform_behind, vertex_text
 from gpuext._backends.gpu.session import Session
 from gpuext._descriptions.errors import GLError, InputError
 from gpuext._descriptions.layout import Bytes
 
 AnyTexture = moderngl.Texture | moderngl.Texture3D
-Defines = tuple[tuple[str, str], ...]
 _Object = TypeVar("_Object", moderngl.Texture, moderngl.Texture3D, moderngl.Buffer, moderngl.Framebuffer)
 
 _WORK_GROUP = (32, 4)  # as in passes/entry.glsl
 _KEPT_PROGRAMS = 256
 _KEPT_SCRATCH = 24
 _KEPT_SCRATCH_BYTES = 256 << 20
-
-# By moderngl dtype: GL type, bytes, and the ending of the image format's name.
-_ELEMENTS = {
-    "u1": (gl.UNSIGNED_BYTE, 1, "8ui"),
-    "u2": (gl.UNSIGNED_SHORT, 2, "16ui"),
-    "u4": (gl.UNSIGNED_INT, 4, "32ui"),
-    "f1": (gl.UNSIGNED_BYTE, 1, "8"),
-    "nu2": (gl.UNSIGNED_SHORT, 2, "16"),
-    "f4": (gl.FLOAT, 4, "32f"),
-}
-_INTEGER_FORMATS = (native.RED_INTEGER, native.RG_INTEGER, native.RGB_INTEGER, native.RGBA_INTEGER)
-_FORMATS = (gl.RED, native.RG, gl.RGB, gl.RGBA)
-
-
-class Texel(NamedTuple):
-    """A texel as it is in memory. One of three components is held in a texture of four."""
-
-    components: int
-    dtype: str
-
-    @property
-    def size(self) -> int:
-        return self.components * _ELEMENTS[self.dtype][1]
-
-    @property
-    def held(self) -> "Texel":
-        return Texel(4, self.dtype) if self.components == 3 else self
-
-    @property
-    def unsigned(self) -> bool:
-        return self.dtype[0] == "u"
-
-    @property
-    def format_and_type(self) -> tuple[int, int]:
-        return (_INTEGER_FORMATS if self.unsigned else _FORMATS)[self.components - 1], _ELEMENTS[self.dtype][0]
-
-
-class PassSource(NamedTuple):
-    """A file of shaders/passes, the macros it is built with, and the texel that it writes."""
-
-    name: str
-    defines: Defines
-    target: Texel
-
-    def text(self, compute: bool) -> str:
-        prefix = "u" if self.target.unsigned else ""
-        image_format = "rgba"[: self.target.held.components] + _ELEMENTS[self.target.dtype][2]
-        entry: Defines = (("TARGET_TEXEL", f"{prefix}vec4"),)
-        if compute:
-            entry += (("COMPUTE", ""), ("TARGET_IMAGE", f"{prefix}image2D"), ("TARGET_FORMAT", image_format))
-        macros = "".join(f"#define {name} {value}\n" for name, value in (*entry, *self.defines))
-        version = 430 if compute else 330
-        return resolve_includes(f'#version {version} core\n{macros}#include "gpuext/passes/{self.name}.glsl"\n')
 
 
 class BufferRows(NamedTuple):
@@ -276,6 +223,7 @@ class Device:
         for name, value in values.items():
             if program.values.get(name) != value:
                 set_uniform(program.shader, name, value)
+                set_uniform(program.shader, uniform_behind(name), value)
                 program.values[name] = value
 
         if isinstance(program.shader, moderngl.ComputeShader):
@@ -297,7 +245,8 @@ class Device:
             if self.compute:
                 program = _Program(self.gl.compute_shader(source.text(compute=True)), None, {})
             else:
-                shader = self.gl.program(library()["gpuext/passes/cover.vert"], source.text(compute=False))
+                fragment = source.text(compute=False)
+                shader = self.gl.program(vertex_text(fragment), fragment)
                 program = _Program(shader, self.gl.vertex_array(shader, []), {})
         self._programs[source] = program
         return program

@@ -9,7 +9,8 @@ from contextlib import contextmanager
 
 import moderngl
 
-from gpuext._backends.gpu.device import AnyTexture, BufferRows, Device, Texel
+from gpuext._backends.gpu.device import AnyTexture, BufferRows, Device
+from gpuext._backends.gpu.pass_source import Texel
 from gpuext._descriptions.gl_formats import INTERNAL_FORMATS, InternalFormat, Size
 from gpuext._descriptions.sampler import Level
 

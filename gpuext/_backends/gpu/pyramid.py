@@ -6,7 +6,8 @@ from contextlib import ExitStack
 from typing import Any
 
 from gpuext._backends.gpu import images, values
-from gpuext._backends.gpu.device import BufferRows, Device, PassSource
+from gpuext._backends.gpu.device import BufferRows, Device
+from gpuext._backends.gpu.pass_source import PassSource
 from gpuext._backends.gpu.values import SUMS, flags
 from gpuext._descriptions.resampling import Channels, LevelWindow, Samples
 
@@ -65,7 +66,7 @@ class GpuPyramid:
         device, texel, (finer, coarser) = self._device, self._texel.held, self._windows[index - 1 : index + 1]
         even = finer.whole and not any(side % 2 for side in finer.size)
         source = PassSource("arrays/halve", flags(EVEN=even, PARTIAL=not even, BYTES=as_bytes), texel)
-        uniforms = {f"finer.{member}": value for member, value in self._level(index - 1).items()}
+        uniforms = {f"finer_{member}": value for member, value in self._level(index - 1).items()}
         uniforms["first"] = tuple(held.start for held in coarser.ranges)
         size = coarser.extent
         stride = images.padded_stride(size[0] * texel.size)

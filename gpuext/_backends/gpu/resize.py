@@ -6,7 +6,8 @@ from contextlib import ExitStack
 import numpy as np
 
 from gpuext._backends.gpu import values
-from gpuext._backends.gpu.device import Device, PassSource
+from gpuext._backends.gpu.device import Device
+from gpuext._backends.gpu.pass_source import PassSource
 from gpuext._backends.gpu.values import SUMS, flags
 from gpuext._descriptions.resampling import Array, Block, Channels, Fill, Taps
 

@@ -6,7 +6,8 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from gpuext._backends.gpu.device import AnyTexture, Device, PassSource, Texel, set_uniform
+from gpuext._backends.gpu.device import AnyTexture, Device, set_uniform
+from gpuext._backends.gpu.pass_source import PassSource, Texel
 from gpuext._backends.protocol import Floats
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.gl_formats import Size

@@ -7,8 +7,9 @@ import numpy as np
 
 from gpuext import gl
 from gpuext._backends.gpu import images, sampling
-from gpuext._backends.gpu.device import AnyTexture, BufferRows, Device, PassSource
+from gpuext._backends.gpu.device import AnyTexture, BufferRows, Device
 from gpuext._backends.gpu.images import ORIGIN
+from gpuext._backends.gpu.pass_source import PassSource
 from gpuext._backends.gpu.transfer import Rows, start_transfer
 from gpuext._backends.protocol import Floats, Storage
 from gpuext._descriptions.gl_formats import INTERNAL_FORMATS, Size

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import moderngl
 
-from gpuext._backends.gpu.device import BufferRows, Device, Texel
+from gpuext._backends.gpu.device import BufferRows, Device
+from gpuext._backends.gpu.pass_source import Texel
 from gpuext._backends.gpu.transfer_plan import plan
 from gpuext._descriptions.layout import Bytes, Plane
 from gpuext._descriptions.transfer import Span, Transfer

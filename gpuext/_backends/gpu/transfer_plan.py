@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from gpuext._backends.gpu.device import PassSource, Texel
+from gpuext._backends.gpu.pass_source import PassSource, Texel
 from gpuext._descriptions.layout import CHANNELS, Plane
 from gpuext._descriptions.transfer import ChromaFilter, Transfer
 

@@ -7,7 +7,8 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from gpuext._backends.gpu.device import Defines, Device, Texel
+from gpuext._backends.gpu.device import Device
+from gpuext._backends.gpu.pass_source import Defines, Texel
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.resampling import Array, Channels, Fill, Period, Samples
 

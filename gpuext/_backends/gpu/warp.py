@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 
 from gpuext._backends.gpu import values
-from gpuext._backends.gpu.device import Defines, Device, PassSource
+from gpuext._backends.gpu.device import Device
+from gpuext._backends.gpu.pass_source import Defines, PassSource
 from gpuext._backends.gpu.pyramid import GpuPyramid
 from gpuext._backends.gpu.values import SUMS, flags
 from gpuext._backends.protocol import Pyramid

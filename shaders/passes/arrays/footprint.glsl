@@ -8,8 +8,8 @@ const int MAX_LEVELS = 18;
 
 uniform vec4 level_places[MAX_LEVELS];  // size and origin
 uniform vec4 level_windows[MAX_LEVELS];
-uniform int last_level;
-uniform int anisotropy;
+FLAT int last_level;
+FLAT int anisotropy;
 
 Level level_at(int index) {
     index = min(index, last_level);

@@ -2,15 +2,21 @@
 // a whole level with even sides, EVEN.
 #include "gpuext/passes/arrays/pyramid.glsl"
 
-uniform Level finer;
-uniform vec2 first;  // of the texels to make
+FLAT vec2 finer_size;
+FLAT vec2 finer_origin;
+FLAT vec4 finer_window;
+FLAT vec2 first;  // of the texels to make
+
+vec4 finer_texel(vec2 at) {
+    return texel_of(Level(finer_size, finer_origin, finer_window), at);
+}
 
 #ifdef EVEN
 
 vec4 mean_under(vec2 index) {
     vec2 at = 2.0 * index;
-    vec4 upper = texel_of(finer, at) + texel_of(finer, at + vec2(1.0, 0.0));
-    vec4 lower = texel_of(finer, at + vec2(0.0, 1.0)) + texel_of(finer, at + vec2(1.0, 1.0));
+    vec4 upper = finer_texel(at) + finer_texel(at + vec2(1.0, 0.0));
+    vec4 lower = finer_texel(at + vec2(0.0, 1.0)) + finer_texel(at + vec2(1.0, 1.0));
     return 0.25 * (upper + lower);
 }
 
@@ -27,11 +33,11 @@ vec4 blend(vec4 t0, vec4 t1, vec4 t2, vec2 shares) {
 }
 
 vec4 row_under(vec2 at, vec2 shares) {
-    return blend(texel_of(finer, at), texel_of(finer, at + vec2(1.0, 0.0)), texel_of(finer, at + vec2(2.0, 0.0)), shares);
+    return blend(finer_texel(at), finer_texel(at + vec2(1.0, 0.0)), finer_texel(at + vec2(2.0, 0.0)), shares);
 }
 
 vec4 mean_under(vec2 index) {
-    vec2 at = 2.0 * index, across = later_shares(finer.size.x, index.x), down = later_shares(finer.size.y, index.y);
+    vec2 at = 2.0 * index, across = later_shares(finer_size.x, index.x), down = later_shares(finer_size.y, index.y);
     return blend(row_under(at, across), row_under(at + vec2(0.0, 1.0), across), row_under(at + vec2(0.0, 2.0), across), down);
 }
 

@@ -31,7 +31,7 @@ Spot spot_of(vec2 at) {
 
 #else
 
-uniform mat3 matrix;  // from output to source, with w positive in front of the camera
+FLAT mat3 matrix;  // from output to source, with w positive in front of the camera
 
 Spot spot_of(vec2 at) {
     vec3 point = matrix * vec3(at, 1.0);

@@ -12,7 +12,7 @@
 // A column for each output, and two taps to a texel: (index, weight, index, weight). With NEARBY, a column for
 // four outputs: the indices of their first samples, and under those the weights of their second.
 uniform sampler2D taps;
-uniform int tap_pairs;
+FLAT int tap_pairs;
 uniform bool all_taps;  // so that the weights sum to 1
 uniform sampler2D earlier_sums;
 

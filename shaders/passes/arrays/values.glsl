@@ -18,7 +18,7 @@ const float TURN = 6.283185307179586;
 const float TIE_SLACK = 1.0 / 4096.0;  // so that float32's noise does not decide a tie
 const float LEAST_WEIGHT = 1e-20;      // where all weights are zero, the mean is the unweighted one
 
-uniform vec4 fill;
+FLAT vec4 fill;
 uniform bool fill_blends;  // whether what is outside counts as samples of `fill`, or has no weight
 
 float mark(uint bits) {
