@@ -144,7 +144,7 @@ def _check_transfers(client: Client, direction: str, trial: Trial) -> None:
             check(trial, client, Call(entry, client.format, client.type, state, storage, level), rectangle)
 
 
-def add_seeded(cases: Cases, direction: str, title: str, client: Client, quick: bool = False) -> None:
+def add_seeded(cases: Cases, direction: str, title: str, client: Client) -> None:
     section = "4.3.2" if direction == "PACK" else "3.6.4"
     title = f"seeded_{direction.lower()}_{title}_{token_name(client.type)}"
-    cases.add(section, title, _check_transfers, client, direction, against_cpu=True, quick=quick)
+    cases.add(section, title, _check_transfers, client, direction, against_cpu=True)

@@ -130,7 +130,7 @@ def bias_changes_n_and_lambda_but_not_the_offsets(trial: Trial) -> None:
     _check_lambda(trial, texture, (8, 0), (0, 1), 4)
 
 
-@cases("EXT_texture3D", quick=True)
+@cases("EXT_texture3D")
 def w_counts_in_px_and_py(trial: Trial) -> None:
     texture = numbered_levels(trial, (_SIDE,) * 3, _state())
     _check_lambda(trial, texture, (4, 6, 12), (1, 2, 2), 14 / 5)
@@ -180,5 +180,4 @@ for dimensions in (1, 2, 3):
             dimensions,
             filters(minify, gl.LINEAR) | {_ANISOTROPY: anisotropy},
             against_cpu=True,
-            quick=(dimensions, anisotropy) == (2, 16),
         )

@@ -127,12 +127,4 @@ for dimensions in (1, 2, 3):
         ("minification", filters(gl.PHASE_SGIX, gl.LINEAR)),
         ("magnification", filters(gl.LINEAR_MIPMAP_LINEAR, gl.PHASE_SGIX)),
     ):
-        cases.add(
-            f"{dimensions}D",
-            f"seeded_{title}",
-            check_seeded_lookups,
-            dimensions,
-            filtering,
-            against_cpu=True,
-            quick=filtering is _PHASE and dimensions == 2,
-        )
+        cases.add(f"{dimensions}D", f"seeded_{title}", check_seeded_lookups, dimensions, filtering, against_cpu=True)
