@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-_SECONDS_EACH = 1.0
+_SECONDS_EACH = 2.0
 _BURST_SECONDS = 0.05
 
 
