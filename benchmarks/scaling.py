@@ -12,7 +12,7 @@ import gpuext
 from benchmarks.harness import median_seconds, print_table
 
 _SIZES = {"720p": (1280, 720), "1080p": (1920, 1080), "4K": (3840, 2160), "8K": (7680, 4320)}
-_WORK = ("uyvy to RGBA8", "RGBA8 to v210", "RGBA8 shrunk to a third")
+_WORK = ("uyvy to RGBA8", "v210 to RGBA8", "RGBA8 to v210", "RGBA8 shrunk to a third")
 
 
 def _bytes_in_use(field: str) -> int:
@@ -20,10 +20,11 @@ def _bytes_in_use(field: str) -> int:
 
 
 def _call(work: str, width: int, height: int) -> Callable[[], object]:
-    channels = 2 if work == _WORK[0] else 4
+    channels = {_WORK[0]: 2, _WORK[1]: 3}.get(work, 4)  # 3 bytes a pixel hold v210 and its padding
     data = np.random.default_rng(0).integers(256, size=(height, width, channels), dtype=np.uint8)
     calls: list[Callable[[], object]] = [
         lambda: gpuext.decode(data, "uyvy", (width, height), channels="rgba"),
+        lambda: gpuext.decode(data, "v210", (width, height), channels="rgba"),
         lambda: gpuext.encode(data, "v210", channels="rgba"),
         lambda: gpuext.resize(data, (width // 3, height // 3)),
     ]

@@ -57,6 +57,7 @@ class Device:
         self._objects: dict[int, Any] = {}
         self._spare: list[tuple[moderngl.Texture, int]] = []
         self._buffer: moderngl.Buffer | None = None
+        self._staging: Bytes = np.empty(0, np.uint8)
         self._framebuffers = (ctypes.c_uint * 2)()
         with session:
             self.max_size: int = self.gl.info["GL_MAX_TEXTURE_SIZE"]
@@ -70,6 +71,7 @@ class Device:
         for item in list(self._objects.values()):
             self.free(item)
         self._spare.clear()
+        self._staging = np.empty(0, np.uint8)
         self.api.DeleteFramebuffers(2, self._framebuffers)
 
     # Objects
@@ -167,13 +169,20 @@ class Device:
             if isinstance(rows, BufferRows):
                 self.api.BindBuffer(binding, 0)
 
+    def _staged_rows(self, size: tuple[int, int], texel: Texel) -> Bytes:
+        """Stale host memory for rows that GL cannot address. Kept, since fresh pages cost more than the copy."""
+        needed = size[0] * size[1] * texel.size
+        if not needed <= len(self._staging) <= max(needed, _KEPT_SCRATCH_BYTES):
+            self._staging = np.empty(needed, np.uint8)
+        return self._staging[:needed].reshape(size[1], size[0] * texel.size)
+
     def upload(
         self, texture: moderngl.Texture, size: tuple[int, int], texel: Texel, rows: Bytes | BufferRows, skip: int = 0
     ) -> None:
         """Fills the corner of a texture. Host rows go `skip` bytes into each of its rows."""
         if not isinstance(rows, BufferRows) and not _addressable(rows, size, texel):
-            staged = np.zeros((size[1], size[0] * texel.size), np.uint8)
-            staged[:, skip : skip + rows.shape[1]] = rows
+            staged, end = self._staged_rows(size, texel), skip + rows.shape[1]
+            staged[:, :skip], staged[:, skip:end], staged[:, end:] = 0, rows, 0
             rows = staged
         target = self.bind_for_edit(texture)
         with self.addressing(rows, texel, packing=False) as pointer:
@@ -190,7 +199,7 @@ class Device:
     ) -> None:
         """The reverse of `upload`. No byte outside host rows is written."""
         if not isinstance(rows, BufferRows) and not _addressable(rows, size, texel):
-            staged = np.empty((size[1], size[0] * texel.size), np.uint8)
+            staged = self._staged_rows(size, texel)
             self.download(texture, size, texel, staged, at=at)
             rows[:] = staged[:, skip : skip + rows.shape[1]]
             return
