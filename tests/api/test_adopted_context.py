@@ -6,6 +6,7 @@ import pytest
 
 import gpuext
 from gpuext import gl
+from gpuext._backends.gpu import device
 
 FRAME = bytes([10, 1, 50, 2, 21, 3, 101, 4] * 3)
 CODES = [[[1, 10, 50], [2, 16, 76], [3, 21, 101], [4, 21, 101]]] * 3
@@ -89,3 +90,21 @@ def test_what_they_draw_is_what_we_read(shader_ctx):
         framebuffer.moderngl.clear(0.2, 0.4, 0.6, 1)
         packed = framebuffer.read_pixels((2, 1), gl.FORMAT_SUBSAMPLE_24_24_OML, gl.UNSIGNED_BYTE)
     assert packed.tolist() == [51, 102, 153, 102]
+
+
+@pytest.mark.parametrize("backend", ["fragment", "compute"])
+def test_evicting_what_was_bound_when_they_took_the_context_flags_no_error(backend, monkeypatch):
+    monkeypatch.setattr(device, "_KEPT_PROGRAMS", 1)
+    monkeypatch.setattr(device, "_KEPT_SCRATCH", 1)
+    with gpuext.Context(backend) as ctx:
+        gpuext.decode(FRAME, "uyvy", (4, 3), ctx=ctx)
+        theirs = ctx.moderngl
+        assert gpuext.decode(FRAME * 9, "uyvy", (4, 27), channels="ycbcr", ctx=ctx).tolist() == CODES * 9
+        assert theirs.error == "GL_NO_ERROR"
+
+
+def test_releasing_a_framebuffer_that_they_left_bound_flags_no_error(own_gl):
+    with gpuext.Context(adopt=own_gl) as ctx, ctx.framebuffer((2, 1)) as framebuffer:
+        framebuffer.moderngl.use()
+    assert own_gl.error == "GL_NO_ERROR"
+    assert gl_state()["DRAW_FRAMEBUFFER_BINDING"][0] == 0

@@ -82,7 +82,7 @@ class Device:
         return item
 
     def free(self, item: AnyTexture | moderngl.Buffer | moderngl.Framebuffer) -> None:
-        self._objects.pop(id(item)).release()
+        self.session.delete(self._objects.pop(id(item)))
 
     @contextmanager
     def allocating(self, size: tuple[int, ...]) -> Iterator[None]:
@@ -263,7 +263,7 @@ class Device:
     def _drop_oldest_program(self) -> None:
         _, program = self._programs.popitem(last=False)
         if program.triangle is not None:
-            program.triangle.release()
+            self.session.delete(program.triangle)
         program.shader.release()
 
 

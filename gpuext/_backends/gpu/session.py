@@ -9,7 +9,7 @@ import moderngl
 
 from gpuext._backends.gpu.current import Binding, current_binding, current_context, switch
 from gpuext._backends.gpu.native import NativeGL
-from gpuext._backends.gpu.state import BorrowedState
+from gpuext._backends.gpu.state import BorrowedState, GLObject
 from gpuext._descriptions.errors import ContextError, InputError
 
 _MAX_DEVICES = 16
@@ -132,6 +132,11 @@ class Session:
     def borrow_unit(self, unit: int) -> None:
         if self._borrowed is not None:
             self._borrowed.borrow_unit(unit)
+
+    def delete(self, item: GLObject) -> None:
+        if self._borrowed is not None:
+            self._borrowed.forget(item)
+        item.release()
 
     def share(self) -> moderngl.Context:
         """Hands the context to the caller, current. From now on its state is theirs."""

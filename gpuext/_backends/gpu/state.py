@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+import moderngl
+
 from gpuext import gl
 from gpuext._backends.gpu import native
 from gpuext._backends.gpu.native import NativeGL
@@ -25,8 +27,18 @@ _ZERO_STORE = (
     gl.PACK_IMAGE_HEIGHT, gl.PACK_ROW_LENGTH,
 )  # fmt: skip
 _STORE = dict.fromkeys(_ZERO_STORE, 0) | {gl.UNPACK_ALIGNMENT: 1, gl.PACK_ALIGNMENT: 1}
+_FRAMEBUFFER_BINDINGS = {
+    native.DRAW_FRAMEBUFFER: native.DRAW_FRAMEBUFFER_BINDING,
+    native.READ_FRAMEBUFFER: native.READ_FRAMEBUFFER_BINDING,
+}
+_TEXTURE_BINDINGS = (
+    (moderngl.Texture, gl.TEXTURE_2D, native.TEXTURE_BINDING_2D),
+    (moderngl.Texture3D, gl.TEXTURE_3D, native.TEXTURE_BINDING_3D),
+)
 _IMAGE_BINDING = range(0x8F3A, 0x8F3F)  # IMAGE_BINDING_NAME, _LEVEL, _LAYERED, _LAYER, _ACCESS
 _IMAGE_BINDING_FORMAT = 0x906E
+
+GLObject = moderngl.Texture | moderngl.Texture3D | moderngl.Buffer | moderngl.Framebuffer | moderngl.VertexArray
 
 
 class BorrowedState:
@@ -36,16 +48,18 @@ class BorrowedState:
         self._api = api
         self._undo: list[Callable[[], object]] = []
         self._units: set[int] = set()
+        self._deleted: set[tuple[type, int]] = set()
         self._program = api.integer(native.CURRENT_PROGRAM)
-        get, later = api.integer, self._later
+        get, later, rebind = api.integer, self._later, self._rebind
 
         later(api.ActiveTexture, get(native.ACTIVE_TEXTURE))
-        later(api.BindVertexArray, get(native.VERTEX_ARRAY_BINDING))
-        later(api.BindFramebuffer, native.DRAW_FRAMEBUFFER, get(native.DRAW_FRAMEBUFFER_BINDING))
-        later(api.BindFramebuffer, native.READ_FRAMEBUFFER, get(native.READ_FRAMEBUFFER_BINDING))
+        rebind(moderngl.VertexArray, get(native.VERTEX_ARRAY_BINDING), api.BindVertexArray)
+        for target, pname in _FRAMEBUFFER_BINDINGS.items():
+            rebind(moderngl.Framebuffer, get(pname), partial(api.BindFramebuffer, target))
         later(api.Viewport, *api.four_integers(native.VIEWPORT))
         if uses_images:
-            later(api.BindImageTexture, 0, *(get(name, 0) for name in (*_IMAGE_BINDING, _IMAGE_BINDING_FORMAT)))
+            image, *view = (get(pname, 0) for pname in (*_IMAGE_BINDING, _IMAGE_BINDING_FORMAT))
+            rebind(moderngl.Texture, image, lambda name: api.BindImageTexture(0, name, *view))
 
         for switch in filter(api.IsEnabled, _SWITCHES):
             later(api.Enable, switch)
@@ -64,6 +78,13 @@ class BorrowedState:
     def _later(self, function: Callable[..., int], *arguments: int) -> None:
         self._undo.append(partial(function, *arguments))
 
+    def _rebind(self, kind: type, name: int, bind: Callable[[int], int]) -> None:
+        self._undo.append(lambda: bind(0 if (kind, name) in self._deleted else name))
+
+    def forget(self, item: GLObject) -> None:
+        """What was found bound may be ours. Binding it again after deleting it would be a GL error."""
+        self._deleted.add((type(item), item.glo))
+
     def _set(self, function: Callable[..., int], target: int, found: list[int], neutral: list[int]) -> None:
         if found != neutral:
             self._later(function, target, *found)
@@ -75,8 +96,8 @@ class BorrowedState:
         self._units.add(unit)
         api = self._api
         api.ActiveTexture(native.TEXTURE0 + unit)
-        self._later(api.BindTexture, gl.TEXTURE_2D, api.integer(native.TEXTURE_BINDING_2D))
-        self._later(api.BindTexture, gl.TEXTURE_3D, api.integer(native.TEXTURE_BINDING_3D))
+        for kind, target, pname in _TEXTURE_BINDINGS:
+            self._rebind(kind, api.integer(pname), partial(api.BindTexture, target))
         self._later(api.ActiveTexture, native.TEXTURE0 + unit)
         self._set(api.BindSampler, unit, [api.integer(native.SAMPLER_BINDING)], [0])
 
