@@ -41,7 +41,7 @@ class Writer:
     """
 
     def __init__(self, name: str, type: str, numbers: range, overwrite: bool, inputs: Sequence[Path]) -> None:
-        self._name, self._numbers, self._overwrite, self._inputs = name, numbers, overwrite, inputs
+        self._name, self._numbers, self._overwrite = name, numbers, overwrite
         self._files = numbered_files(name) if type in STILL_TYPES else None
         if name == "-":
             if os.isatty(_STANDARD_OUTPUT):
