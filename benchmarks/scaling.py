@@ -7,12 +7,20 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 import gpuext
 from benchmarks.harness import median_seconds, print_table
 
 _SIZES = {"720p": (1280, 720), "1080p": (1920, 1080), "4K": (3840, 2160), "8K": (7680, 4320)}
-_WORK = ("uyvy to RGBA8", "v210 to RGBA8", "RGBA8 to v210", "RGBA8 shrunk to a third")
+
+# The bytes of input for each pixel, and the call. Three hold v210 and its padding.
+_WORK: dict[str, tuple[int, Callable[[NDArray[np.uint8], tuple[int, int]], object]]] = {
+    "uyvy to RGBA8": (2, lambda data, size: gpuext.decode(data, "uyvy", size, channels="rgba")),
+    "v210 to RGBA8": (3, lambda data, size: gpuext.decode(data, "v210", size, channels="rgba")),
+    "RGBA8 to v210": (4, lambda data, _: gpuext.encode(data, "v210", channels="rgba")),
+    "RGBA8 shrunk to a third": (4, lambda data, size: gpuext.resize(data, (size[0] // 3, size[1] // 3))),
+}
 
 
 def _bytes_in_use(field: str) -> int:
@@ -20,15 +28,9 @@ def _bytes_in_use(field: str) -> int:
 
 
 def _call(work: str, width: int, height: int) -> Callable[[], object]:
-    channels = {_WORK[0]: 2, _WORK[1]: 3}.get(work, 4)  # 3 bytes a pixel hold v210 and its padding
+    channels, call = _WORK[work]
     data = np.random.default_rng(0).integers(256, size=(height, width, channels), dtype=np.uint8)
-    calls: list[Callable[[], object]] = [
-        lambda: gpuext.decode(data, "uyvy", (width, height), channels="rgba"),
-        lambda: gpuext.decode(data, "v210", (width, height), channels="rgba"),
-        lambda: gpuext.encode(data, "v210", channels="rgba"),
-        lambda: gpuext.resize(data, (width // 3, height // 3)),
-    ]
-    return calls[_WORK.index(work)]
+    return lambda: call(data, (width, height))
 
 
 def _measure(work: str, size: tuple[int, int]) -> str:
