@@ -13,8 +13,8 @@ from pathlib import Path
 
 import gpuext
 from benchmarks.harness import print_table
-from gpuext._media.pattern import PatternSource
-from gpuext._media.source import SourceOptions
+from gpuext._media.video.pattern import PatternSource
+from gpuext._media.video.source import SourceOptions
 
 _SIZE, _WINDOW = (1920, 1080), (1280, 720)
 _CLIP_FRAMES = 30

@@ -11,7 +11,7 @@ import numpy as np
 from gpuext._api.arrays.tiles import forget_pages
 from gpuext._cli.options import UsageError
 from gpuext._descriptions.errors import InputError
-from gpuext._media.array_files import Array, ArrayFile, read_array
+from gpuext._media.arrays.array_files import Array, ArrayFile, read_array
 
 _SAMPLES_AT_ONCE = 1 << 22
 

@@ -12,7 +12,7 @@ from gpuext._api.arrays.options import check_sides
 from gpuext._api.arrays.tiles import reporting_to
 from gpuext._cli.array_input import read_input
 from gpuext._cli.options import UsageError
-from gpuext._media.array_files import new_array_file
+from gpuext._media.arrays.array_files import new_array_file
 from gpuext._media.output_file import written_aside
 
 _PROGRESS_DELAY_SECONDS = 0.5

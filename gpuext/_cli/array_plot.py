@@ -7,8 +7,8 @@ import numpy as np
 
 import gpuext
 from gpuext._cli.array_input import Input
-from gpuext._media.array_files import Array
-from gpuext._media.plot import PANEL_SIDE, Panel, write_plot
+from gpuext._media.arrays.array_files import Array
+from gpuext._media.arrays.plot import PANEL_SIDE, Panel, write_plot
 
 
 def _panel(

@@ -21,7 +21,7 @@ from gpuext._cli.source_options import (
 )
 from gpuext._descriptions.choices import DOWNSAMPLE_MODES, MATRICES, RANGES
 from gpuext._descriptions.errors import InputError
-from gpuext._media.destination import (
+from gpuext._media.video.destination import (
     CODECS,
     STILL_TYPES,
     TYPES,
@@ -30,12 +30,12 @@ from gpuext._media.destination import (
     choose_destination,
     losses,
 )
-from gpuext._media.file_names import named_facts
-from gpuext._media.opening import open_source, source_files
-from gpuext._media.raw import count_of
-from gpuext._media.sequences import numbered_files
-from gpuext._media.source import Description, Frame, Source
-from gpuext._media.writing import Writer
+from gpuext._media.video.file_names import named_facts
+from gpuext._media.video.opening import open_source, source_files
+from gpuext._media.video.raw import count_of
+from gpuext._media.video.sequences import numbered_files
+from gpuext._media.video.source import Description, Frame, Source
+from gpuext._media.video.writing import Writer
 
 _EXAMPLES = """examples:
   gpuext convert clip_1920x1080_25fps.uyvy clip.mov

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 import gpuext
 from gpuext._descriptions.video_formats import Stride, VideoFormat
-from gpuext._media.destination import STILL_TYPES, Destination
-from gpuext._media.source import Description, Frame
+from gpuext._media.video.destination import STILL_TYPES, Destination
+from gpuext._media.video.source import Description, Frame
 
 _Arrays = Iterator[NDArray[Any]]
 

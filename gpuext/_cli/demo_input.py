@@ -10,7 +10,7 @@ from PIL import Image
 
 from gpuext._cli.options import UsageError
 from gpuext._descriptions.errors import InputError
-from gpuext._media.array_files import Array, read_array
+from gpuext._media.arrays.array_files import Array, read_array
 
 _PICTURE_SIDE = 2048
 _FIELD_SIDE = 4096

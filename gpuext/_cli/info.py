@@ -12,9 +12,9 @@ from gpuext._cli.source_options import SOURCE_HELP, add_source_options, source_o
 from gpuext._descriptions.choices import BACKENDS
 from gpuext._descriptions.errors import ContextError
 from gpuext._descriptions.video_formats import VIDEO_FORMATS
-from gpuext._media.opening import open_source
-from gpuext._media.raw import count_of
-from gpuext._media.source import Description, SourceOptions
+from gpuext._media.video.opening import open_source
+from gpuext._media.video.raw import count_of
+from gpuext._media.video.source import Description, SourceOptions
 
 _Rows = Iterator[Sequence[str]]
 

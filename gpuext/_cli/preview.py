@@ -10,7 +10,7 @@ from gpuext._cli import options, source_options, window_options
 from gpuext._descriptions.errors import InputError
 
 if TYPE_CHECKING:
-    from gpuext._media.source import Source
+    from gpuext._media.video.source import Source
 
 _PATTERN_STEM = "test-pattern"
 
@@ -44,8 +44,8 @@ def _save_instead(arguments: argparse.Namespace, source: "Source") -> Path:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from gpuext._media.opening import open_source
-    from gpuext._media.pattern import PatternSource
+    from gpuext._media.video.opening import open_source
+    from gpuext._media.video.pattern import PatternSource
     from gpuext._preview.player import Player, window_size
     from gpuext._preview.state import Request
     from gpuext.viewer import DisplayError

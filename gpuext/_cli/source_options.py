@@ -10,8 +10,8 @@ from gpuext._descriptions.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MOD
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.transfer import MAX_TAPS
 from gpuext._descriptions.video_formats import video_format
-from gpuext._media.file_names import frame_rate
-from gpuext._media.source import SourceOptions
+from gpuext._media.video.file_names import frame_rate
+from gpuext._media.video.source import SourceOptions
 
 SOURCE_HELP = "a raw, Y4M, container or still file; - for standard input; or pattern for the built-in test pattern"
 

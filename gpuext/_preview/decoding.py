@@ -10,7 +10,7 @@ from gpuext._api.context import Context
 from gpuext._api.frame_memory import FrameMemory
 from gpuext._api.video import decode, encode
 from gpuext._descriptions.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
-from gpuext._media.source import Description, Frame
+from gpuext._media.video.source import Description, Frame
 
 CHOICES = {
     "upsample": UPSAMPLE_MODES,

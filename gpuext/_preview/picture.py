@@ -9,7 +9,7 @@ import numpy as np
 
 from gpuext import gl
 from gpuext._api.framebuffer import Framebuffer
-from gpuext._media.source import Description, Frame
+from gpuext._media.video.source import Description, Frame
 from gpuext._preview.codes import CodePass, Codes
 from gpuext._preview.decoding import Decoding, encoding
 from gpuext._preview.view import Placement

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from gpuext._media.source import Frame, Source
+from gpuext._media.video.source import Frame, Source
 from gpuext._preview.reader import Reader
 
 Pace = Literal["real time", "every frame", "uncapped"]

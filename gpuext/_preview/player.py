@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from slimgui import imgui
 
-from gpuext._media.source import Description, Frame, Source
+from gpuext._media.video.source import Description, Frame, Source
 from gpuext._preview.bar import BAR_HEIGHT, Inspected, draw_bar
 from gpuext._preview.decoding import CHOICES, inspect
 from gpuext._preview.keys import bind_keys

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gpuext._descriptions.errors import InputError
-from gpuext._media.source import Frame, Source
+from gpuext._media.video.source import Frame, Source
 
 _FILE_FRAMES = 3
 _PIPE_FRAMES = 256  # room for what a live writer piled up before we began, so that we come to wait for it

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gpuext._api.context import Context
 from gpuext._descriptions.errors import Error
-from gpuext._media.source import Source, SourceOptions
+from gpuext._media.video.source import Source, SourceOptions
 from gpuext._preview.decoding import Decoding, following
 from gpuext._preview.picture import COMPONENTS
 from gpuext._preview.playback import Pace, Playback

@@ -105,7 +105,8 @@ def test_everything_draws_on(screenshot, rng, tmp_path, options, env):
 COUNT_TRANSFERS = """
 import sys
 from gpuext._api.video_frame import VideoFrame
-from gpuext._backends.gpu.device import BufferRows, Device
+from gpuext._backends.gpu.device import BufferRows
+from gpuext._backends.gpu.device import Device
 from gpuext._cli.main import main
 
 write, download = VideoFrame.write, Device.download

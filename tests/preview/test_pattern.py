@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from gpuext._media.pattern import PatternSource
-from gpuext._media.source import SourceOptions
+from gpuext._media.video.pattern import PatternSource
+from gpuext._media.video.source import SourceOptions
 
 
 @pytest.mark.parametrize("size", [(1, 1), (7, 3), (2, 500), (500, 2), (720, 576)])

@@ -7,7 +7,10 @@ import pytest
 
 PRELUDE = """
 import time, numpy as np, pytest, gpuext
-from gpuext.viewer import DisplayError, Painter, Rect, Window
+from gpuext.viewer import DisplayError
+from gpuext.viewer import Painter
+from gpuext.viewer import Rect
+from gpuext.viewer import Window
 """
 
 

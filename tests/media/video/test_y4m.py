@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from gpuext import InputError
-from gpuext._media.opening import open_source
-from gpuext._media.source import SourceOptions
+from gpuext._media.video.opening import open_source
+from gpuext._media.video.source import SourceOptions
 
 HEADER = b"YUV4MPEG2 W2 H1 C422\n"
 

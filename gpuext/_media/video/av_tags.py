@@ -9,7 +9,7 @@ from typing import Any
 import av
 import av.logging
 
-from gpuext._media.av_frames import Filters
+from gpuext._media.video.av_frames import Filters
 
 # Code points of ITU-T H.273, which FFmpeg's enumerations follow.
 UNSPECIFIED = 2

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 from gpuext import InputError
-from gpuext._media.file_names import frame_rate, named_facts
-from gpuext._media.opening import open_source
-from gpuext._media.source import SourceOptions
+from gpuext._media.video.file_names import frame_rate, named_facts
+from gpuext._media.video.opening import open_source
+from gpuext._media.video.source import SourceOptions
 
 NTSC = Fraction(30000, 1001)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from gpuext._descriptions.video_formats import video_format
-from gpuext._media.source import Frame, Source, SourceOptions, check_picture_size, describe
+from gpuext._media.video.source import Frame, Source, SourceOptions, check_picture_size, describe
 
 Pixels = NDArray[np.uint8]
 Colour = tuple[int, int, int]

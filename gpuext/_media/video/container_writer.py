@@ -11,11 +11,11 @@ import av
 from gpuext._descriptions.errors import Error, InputError
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.video_formats import planar_format
-from gpuext._media import matroska
-from gpuext._media.av_frames import Filters, av_frame
-from gpuext._media.av_tags import RANGES, UNSPECIFIED
-from gpuext._media.destination import Destination
-from gpuext._media.source import Description
+from gpuext._media.video import matroska
+from gpuext._media.video.av_frames import Filters, av_frame
+from gpuext._media.video.av_tags import RANGES, UNSPECIFIED
+from gpuext._media.video.destination import Destination
+from gpuext._media.video.source import Description
 
 _ENCODERS = {
     "v210": ("v210", {}),

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.layout import Bytes
-from gpuext._media import stills, y4m
-from gpuext._media.byte_stream import widen_pipe
-from gpuext._media.destination import STILL_TYPES, Destination
+from gpuext._media import stills
 from gpuext._media.output_file import check_output, written_aside
-from gpuext._media.sequences import numbered_files
-from gpuext._media.source import Description
+from gpuext._media.video import y4m
+from gpuext._media.video.byte_stream import widen_pipe
+from gpuext._media.video.destination import STILL_TYPES, Destination
+from gpuext._media.video.sequences import numbered_files
+from gpuext._media.video.source import Description
 
 _STANDARD_OUTPUT = 1
 _MOST_THREADS = 8
@@ -62,7 +63,7 @@ class Writer:
         if to.type in STILL_TYPES:
             self._write_stills(to, frames)
         elif to.codec:
-            from gpuext._media.container_writer import write_container
+            from gpuext._media.video.container_writer import write_container
 
             with self._path(self._name) as path:
                 write_container(path, to, (planes_of(f, to.video) if to.codec != "v210" else [f] for f in frames))

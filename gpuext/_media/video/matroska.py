@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from gpuext._descriptions.errors import Error
-from gpuext._media.source import Description
+from gpuext._media.video.source import Description
 
 MUXER_OPTIONS = {"write_crc32": "0", "allow_raw_vfw": "1"}
 ASPECT_PLACEHOLDER = "aspect-room"

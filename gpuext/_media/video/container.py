@@ -16,13 +16,13 @@ import numpy as np
 
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.video_formats import VIDEO_FORMATS
-from gpuext._media.av_frames import Importer, has_clear_palette
-from gpuext._media.av_tags import captured_log, read_tags
-from gpuext._media.byte_stream import ByteStream
-from gpuext._media.frame_times import FrameTimes, packets
-from gpuext._media.raw import count_of, fitting_strides
-from gpuext._media.sequences import NumberedFiles
-from gpuext._media.source import Frame, Source, SourceOptions, check_picture_size
+from gpuext._media.video.av_frames import Importer, has_clear_palette
+from gpuext._media.video.av_tags import captured_log, read_tags
+from gpuext._media.video.byte_stream import ByteStream
+from gpuext._media.video.frame_times import FrameTimes, packets
+from gpuext._media.video.raw import count_of, fitting_strides
+from gpuext._media.video.sequences import NumberedFiles
+from gpuext._media.video.source import Frame, Source, SourceOptions, check_picture_size
 
 _Packet: TypeAlias = "av.Packet[av.VideoStream]"
 _Picture: TypeAlias = "av.VideoFrame | _Packet"  # v210 stays in its packet, for the shaders to unpack

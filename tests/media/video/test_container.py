@@ -12,9 +12,9 @@ import pytest
 from PIL import Image
 
 from gpuext import InputError
-from gpuext._media.av_frames import Importer
-from gpuext._media.opening import open_source
-from gpuext._media.source import SourceOptions
+from gpuext._media.video.av_frames import Importer
+from gpuext._media.video.opening import open_source
+from gpuext._media.video.source import SourceOptions
 
 
 @pytest.fixture

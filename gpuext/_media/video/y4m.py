@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.video_formats import FORMAT_NAMES
-from gpuext._media.byte_stream import ByteStream
-from gpuext._media.raw import warn_cut_off
-from gpuext._media.source import Description, Frame, Source, SourceOptions, check_picture_size, describe
+from gpuext._media.video.byte_stream import ByteStream
+from gpuext._media.video.raw import warn_cut_off
+from gpuext._media.video.source import Description, Frame, Source, SourceOptions, check_picture_size, describe
 
 MAGIC = b"YUV4MPEG2"
 PLAIN_FRAME_LINE = b"FRAME\n"
@@ -103,7 +103,7 @@ class Y4mSource(Source):
         if pixel_format in FORMAT_NAMES and size[0] % 2 == 0:
             self.description = describe("y4m", FORMAT_NAMES[pixel_format], size, options, tags, frame_count=count)
         else:
-            from gpuext._media.av_frames import Importer
+            from gpuext._media.video.av_frames import Importer
 
             self._importer = Importer(pixel_format, size, grey_is_luma=True)
             self.description = self._importer.describe("y4m", options, tags, frame_count=count)

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from gpuext._descriptions.errors import InputError
-from gpuext._media import y4m
-from gpuext._media.byte_stream import ByteStream
-from gpuext._media.file_names import CONTAINER_SUFFIXES, RAW_SUFFIXES, named_facts
-from gpuext._media.raw import RawSource
-from gpuext._media.sequences import numbered_files
-from gpuext._media.source import Source, SourceOptions
+from gpuext._media.video import y4m
+from gpuext._media.video.byte_stream import ByteStream
+from gpuext._media.video.file_names import CONTAINER_SUFFIXES, RAW_SUFFIXES, named_facts
+from gpuext._media.video.raw import RawSource
+from gpuext._media.video.sequences import numbered_files
+from gpuext._media.video.source import Source, SourceOptions
 
 
 def _is_pattern(name: str) -> bool:
@@ -34,11 +34,11 @@ def open_source(name: str, options: SourceOptions) -> Source:
 
 def _open(name: str, options: SourceOptions) -> Source:
     if _is_pattern(name):
-        from gpuext._media.pattern import PatternSource
+        from gpuext._media.video.pattern import PatternSource
 
         return PatternSource(options)
     if not Path(name).exists() and (files := numbered_files(name)):
-        from gpuext._media.container import ContainerSource
+        from gpuext._media.video.container import ContainerSource
 
         if not files.existing():
             raise InputError(f"{name}: there is no file with such a name, such as {files.path(0)}")
@@ -65,7 +65,7 @@ def _open_stream(stream: ByteStream, options: SourceOptions) -> Source:
     if suffix in RAW_SUFFIXES or (described and suffix not in CONTAINER_SUFFIXES):
         return RawSource(stream, options)
 
-    from gpuext._media.container import ContainerSource, UnreadableError
+    from gpuext._media.video.container import ContainerSource, UnreadableError
 
     start = stream.position
     try:

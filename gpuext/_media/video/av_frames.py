@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.video_formats import VIDEO_FORMATS, planar_format
-from gpuext._media.source import Description, Frame, SourceOptions, describe
+from gpuext._media.video.source import Description, Frame, SourceOptions, describe
 
 # Not by every alias: FFmpeg's uyva is 4:4:4, and NDI's is not.
 _OUR_FORMATS = {each.ffmpeg: each for each in VIDEO_FORMATS.values()} | {"yuvj422p": VIDEO_FORMATS["yuv422p"]}

@@ -224,6 +224,6 @@ def test_no_name_stands_for_two_layouts():
 
 
 def test_the_manual_lists_every_layout_as_it_is():
-    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text()
+    page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text()
     rows = re.findall(r"^\| `(\w+)` \| (\d+) \| (.*?) \| (.*?) ?\|$", page, re.MULTILINE)
     assert rows == [(f.name, str(f.depth), f.summary, ", ".join(f.names[1:])) for f in VIDEO_FORMATS.values()]

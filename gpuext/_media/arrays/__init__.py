@@ -1,0 +1,1 @@
+"""Arrays in files, and plots of them."""

@@ -1,0 +1,1 @@
+"""Sources and writers of frames."""
