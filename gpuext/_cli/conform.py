@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gpuext._cli.options import UsageError, add_overwrite, whole_number
+from gpuext._cli.shared.options import UsageError, add_overwrite, whole_number
 from gpuext._descriptions.choices import SPECS
 from gpuext._descriptions.errors import InputError
 from gpuext._media.output_file import check_output, written_aside

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from gpuext._cli import options
-from gpuext._cli.options import UsageError
-from gpuext._cli.source_options import (
+from gpuext._cli.shared import options
+from gpuext._cli.shared.options import UsageError
+from gpuext._cli.video.source_options import (
     SOURCE_HELP,
     add_source_options,
     add_upsample,
@@ -140,7 +140,7 @@ def _progress(frames: Iterator[Frame], total: int | None, shown: bool) -> Iterat
 
 def run(arguments: argparse.Namespace) -> None:
     from gpuext import Context
-    from gpuext._cli.convert_frames import Conversion
+    from gpuext._cli.video.convert_frames import Conversion
 
     start, count = arguments.start, arguments.frames
     with open_source(arguments.source, source_options(arguments)) as source:

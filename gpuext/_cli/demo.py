@@ -7,8 +7,9 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from gpuext._cli import array_options, window_options
-from gpuext._cli.options import UsageError
+from gpuext._cli.arrays import array_options
+from gpuext._cli.shared import window_options
+from gpuext._cli.shared.options import UsageError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _FOLDER = _PACKAGE / "_demos" if (_PACKAGE / "_demos").is_dir() else _PACKAGE.parent / "demos"
@@ -42,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _read_data(arguments: argparse.Namespace) -> object:
-    from gpuext._cli import demo_input
+    from gpuext._cli.arrays import demo_input
 
     if arguments.demo == "phase":
         fields = demo_input.phase_recording(arguments.file, arguments.period, arguments.nodata)

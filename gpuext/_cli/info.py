@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from importlib.metadata import version
 
-from gpuext._cli.options import UsageError
-from gpuext._cli.source_options import SOURCE_HELP, add_source_options, source_options
+from gpuext._cli.shared.options import UsageError
+from gpuext._cli.video.source_options import SOURCE_HELP, add_source_options, source_options
 from gpuext._descriptions.choices import BACKENDS
 from gpuext._descriptions.errors import ContextError
 from gpuext._descriptions.video_formats import VIDEO_FORMATS

@@ -14,7 +14,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from gpuext._cli.options import UsageError
+from gpuext._cli.shared.options import UsageError
 from gpuext._descriptions.errors import Error
 
 _COMMANDS = {

@@ -6,7 +6,8 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gpuext._cli import options, source_options, window_options
+from gpuext._cli.shared import options, window_options
+from gpuext._cli.video import source_options
 from gpuext._descriptions.errors import InputError
 
 if TYPE_CHECKING:

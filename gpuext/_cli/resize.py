@@ -3,7 +3,8 @@
 import argparse
 
 import gpuext
-from gpuext._cli import array_options, options
+from gpuext._cli.arrays import array_options
+from gpuext._cli.shared import options
 
 _EXAMPLES = """examples:
   gpuext resize photo.jpg small.png --size 640x480
@@ -26,6 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from gpuext._api.arrays.options import MAX_RESIZE_SIDE
-    from gpuext._cli.array_job import run_job
+    from gpuext._cli.arrays.array_job import run_job
 
     run_job(arguments, arguments.size, gpuext.resize, MAX_RESIZE_SIDE)

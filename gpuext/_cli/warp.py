@@ -5,7 +5,8 @@ import functools
 from pathlib import Path
 
 import gpuext
-from gpuext._cli import array_options, options
+from gpuext._cli.arrays import array_options
+from gpuext._cli.shared import options
 
 _EXAMPLES = """examples:
   gpuext warp photo.jpg turned.png --matrix 0.8,-0.6,200,0.6,0.8,-100
@@ -49,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from gpuext._api.arrays.options import MAX_WARP_SIDE
-    from gpuext._cli.array_job import run_job
+    from gpuext._cli.arrays.array_job import run_job
 
     warp = functools.partial(gpuext.warp, matrix=arguments.matrix, inverse=arguments.inverse)
     run_job(arguments, arguments.size, warp, MAX_WARP_SIDE)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from gpuext._cli.demo_input import chroma_picture, ground_picture, phase_recording
+from gpuext._cli.arrays.demo_input import chroma_picture, ground_picture, phase_recording
 
 DEMOS = ("chroma", "phase", "anisotropy")
 

@@ -5,7 +5,7 @@ import dataclasses
 import math
 from fractions import Fraction
 
-from gpuext._cli.options import positive_number, whole_number, width_and_height
+from gpuext._cli.shared.options import positive_number, whole_number, width_and_height
 from gpuext._descriptions.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.transfer import MAX_TAPS

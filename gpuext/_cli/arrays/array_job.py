@@ -10,8 +10,8 @@ from tqdm import tqdm
 import gpuext
 from gpuext._api.arrays.options import check_sides
 from gpuext._api.arrays.tiles import reporting_to
-from gpuext._cli.array_input import read_input
-from gpuext._cli.options import UsageError
+from gpuext._cli.arrays.array_input import read_input
+from gpuext._cli.shared.options import UsageError
 from gpuext._media.arrays.array_files import new_array_file
 from gpuext._media.output_file import written_aside
 
@@ -60,6 +60,6 @@ def run_job(
                 **options,
             )
         if plot:
-            from gpuext._cli.array_plot import plot_arrays
+            from gpuext._cli.arrays.array_plot import plot_arrays
 
             plot_arrays(plot, {arguments.input.name: array, arguments.output.name: out}, given, ctx)

@@ -5,7 +5,7 @@ import math
 import re
 from pathlib import Path
 
-from gpuext._cli import options
+from gpuext._cli.shared import options
 from gpuext._descriptions.choices import BORDERS, FILTERS
 
 

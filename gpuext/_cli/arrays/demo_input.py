@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from gpuext._cli.options import UsageError
+from gpuext._cli.shared.options import UsageError
 from gpuext._descriptions.errors import InputError
 from gpuext._media.arrays.array_files import Array, read_array
 

@@ -137,7 +137,7 @@ def test_an_error_is_one_line_and_leaves_nothing(command, tmp_path, line, status
 
 WITH_NO_DELAY = """
 import sys
-from gpuext._cli import array_job
+from gpuext._cli.arrays import array_job
 from gpuext._cli import main
 array_job._PROGRESS_DELAY_SECONDS = 0
 sys.exit(main.main("resize a.npy b.npy --size 2x2 --backend cpu".split()))

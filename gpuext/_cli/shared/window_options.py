@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gpuext._cli import options
+from gpuext._cli.shared import options
 from gpuext._media.output_file import check_output, written_aside
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""What subcommands of any subject share."""
