@@ -9,22 +9,23 @@ from gpuext._descriptions.errors import ContextError, Error, GLError, InputError
 # The rest is imported on first use, so that `gpuext --help` loads neither NumPy nor moderngl.
 _HOMES = {
     "Context": "context",
-    "Framebuffer": "framebuffer",
-    "Texture": "texture",
-    "VideoFrame": "video_frame",
+    "Framebuffer": "gl.framebuffer",
+    "Texture": "gl.texture",
+    "VideoFrame": "video.frame",
     **dict.fromkeys(("resize", "warp", "remap", "PreparedSource"), "arrays.functions"),
-    **dict.fromkeys(("glsl", "program"), "shader_source"),
-    **dict.fromkeys(("decode", "encode", "repack", "decode_stream", "encode_stream", "repack_stream"), "video"),
+    **dict.fromkeys(("glsl", "program"), "gl.shader_source"),
+    **dict.fromkeys(("decode", "encode", "repack"), "video.functions"),
+    **dict.fromkeys(("decode_stream", "encode_stream", "repack_stream"), "video.functions"),
 }
 
 if TYPE_CHECKING:
     from gpuext._api.arrays.functions import PreparedSource, remap, resize, warp
     from gpuext._api.context import Context
-    from gpuext._api.framebuffer import Framebuffer
-    from gpuext._api.shader_source import glsl, program
-    from gpuext._api.texture import Texture
-    from gpuext._api.video import decode, decode_stream, encode, encode_stream, repack, repack_stream
-    from gpuext._api.video_frame import VideoFrame
+    from gpuext._api.gl.framebuffer import Framebuffer
+    from gpuext._api.gl.shader_source import glsl, program
+    from gpuext._api.gl.texture import Texture
+    from gpuext._api.video.frame import VideoFrame
+    from gpuext._api.video.functions import decode, decode_stream, encode, encode_stream, repack, repack_stream
 else:
 
     def __getattr__(name: str) -> object:

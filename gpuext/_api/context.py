@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from gpuext import gl
-from gpuext._api.framebuffer import Framebuffer
+from gpuext._api.gl.framebuffer import Framebuffer
+from gpuext._api.gl.texture import Texture
 from gpuext._api.ownership import Owner, Releasable
-from gpuext._api.texture import Texture
-from gpuext._api.video_frame import VideoFrame
+from gpuext._api.video.frame import VideoFrame
 from gpuext._backends.cpu.backend import CpuBackend
 from gpuext._backends.protocol import Backend
 from gpuext._descriptions.choices import BACKENDS, SPECS

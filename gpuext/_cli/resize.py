@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from gpuext._api.arrays.options import MAX_RESIZE_SIDE
     from gpuext._cli.arrays.array_job import run_job
+    from gpuext._descriptions.arrays.options import MAX_RESIZE_SIDE
 
     run_job(arguments, arguments.size, gpuext.resize, MAX_RESIZE_SIDE)

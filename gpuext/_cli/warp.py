@@ -49,8 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from gpuext._api.arrays.options import MAX_WARP_SIDE
     from gpuext._cli.arrays.array_job import run_job
+    from gpuext._descriptions.arrays.options import MAX_WARP_SIDE
 
     warp = functools.partial(gpuext.warp, matrix=arguments.matrix, inverse=arguments.inverse)
     run_job(arguments, arguments.size, warp, MAX_WARP_SIDE)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import moderngl
 
-from gpuext._api.shader_source import program
+from gpuext._api.gl.shader_source import program
 from gpuext._backends.gpu.device import set_uniform
 from gpuext._backends.gpu.includes import library
 

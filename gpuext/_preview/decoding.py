@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._api.context import Context
-from gpuext._api.frame_memory import FrameMemory
-from gpuext._api.video import decode, encode
+from gpuext._api.video.frame_memory import FrameMemory
+from gpuext._api.video.functions import decode, encode
 from gpuext._descriptions.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
 from gpuext._media.video.source import Description, Frame
 

@@ -8,7 +8,7 @@ import moderngl
 import numpy as np
 
 from gpuext import gl
-from gpuext._api.framebuffer import Framebuffer
+from gpuext._api.gl.framebuffer import Framebuffer
 from gpuext._media.video.source import Description, Frame
 from gpuext._preview.codes import CodePass, Codes
 from gpuext._preview.decoding import Decoding, encoding

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import moderngl
 
-from gpuext._api.shader_source import program
-from gpuext._api.texture import Texture
+from gpuext._api.gl.shader_source import program
+from gpuext._api.gl.texture import Texture
 from gpuext._backends.gpu.includes import library
 
 if TYPE_CHECKING:

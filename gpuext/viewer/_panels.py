@@ -7,7 +7,7 @@ from typing import Any
 import moderngl
 from slimgui import imgui
 
-from gpuext._api.shader_source import program
+from gpuext._api.gl.shader_source import program
 from gpuext._backends.gpu.includes import library
 from gpuext.viewer._theme import load_font
 

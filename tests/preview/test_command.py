@@ -104,7 +104,7 @@ def test_everything_draws_on(screenshot, rng, tmp_path, options, env):
 
 COUNT_TRANSFERS = """
 import sys
-from gpuext._api.video_frame import VideoFrame
+from gpuext._api.video.frame import VideoFrame
 from gpuext._backends.gpu.device import BufferRows
 from gpuext._backends.gpu.device import Device
 from gpuext._cli.main import main

@@ -10,8 +10,8 @@ import pytest
 import gpuext
 from gpuext._backends.gpu.device import Device
 from tests.api.arrays.reference import block_sums
-from tests.api.arrays.test_tiles import random_case
 from tests.shaders.test_sources import validate
+from tests.tiling.test_tiles import random_case
 
 VERTEX = """#version 330
 void main() { gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0); }"""
@@ -73,7 +73,7 @@ def test_the_passes_are_valid(monkeypatch):
 ON_ANOTHER_DRIVER = """
 import sys, numpy as np, gpuext
 from tests.api.arrays.reference import apart
-from tests.api.arrays.test_tiles import random_case
+from tests.tiling.test_tiles import random_case
 ctx, cpu = gpuext.Context("fragment"), gpuext.Context("cpu")
 assert sys.argv[1] in ctx.driver["renderer"], ctx.driver
 for seed in range(16):

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuext._api.arrays import options
-from gpuext._api.arrays.geometry import Geometry, MapGeometry, MatrixGeometry
-from gpuext._api.arrays.options import MAX_RESIZE_SIDE, MAX_WARP_SIDE, Borders, Numbers, Periods
-from gpuext._api.arrays.resizing import check_shrink, resize_into
-from gpuext._api.arrays.result import Result
-from gpuext._api.arrays.source import Source
-from gpuext._api.arrays.warping import Warper
 from gpuext._api.context import Context, owner_of
 from gpuext._api.ownership import Owned
+from gpuext._descriptions.arrays import options
+from gpuext._descriptions.arrays.options import MAX_RESIZE_SIDE, MAX_WARP_SIDE, Borders, Numbers, Periods
 from gpuext._descriptions.resampling import Array
 from gpuext._descriptions.resize_taps import Axis
+from gpuext._tiling.geometry import Geometry, MapGeometry, MatrixGeometry
+from gpuext._tiling.resizing import check_shrink, resize_into
+from gpuext._tiling.result import Result
+from gpuext._tiling.source import Source
+from gpuext._tiling.warping import Warper
 
 
 def _apart_from(result: Result, source: Source) -> Source:

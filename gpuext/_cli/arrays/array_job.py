@@ -8,12 +8,12 @@ from typing import Any
 from tqdm import tqdm
 
 import gpuext
-from gpuext._api.arrays.options import check_sides
-from gpuext._api.arrays.tiles import reporting_to
 from gpuext._cli.arrays.array_input import read_input
 from gpuext._cli.shared.options import UsageError
+from gpuext._descriptions.arrays.options import check_sides
 from gpuext._media.arrays.array_files import new_array_file
 from gpuext._media.output_file import written_aside
+from gpuext._tiling.tiles import reporting_to
 
 _PROGRESS_DELAY_SECONDS = 0.5
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from gpuext._api.context import Context, owner_of
-from gpuext._api.frame_memory import FrameMemory
 from gpuext._api.ownership import Owner
+from gpuext._api.video.frame_memory import FrameMemory
 from gpuext._backends.protocol import Pending
 from gpuext._descriptions import video_transfers
 from gpuext._descriptions.choices import RANGES

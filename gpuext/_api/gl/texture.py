@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuext import gl
-from gpuext._api.client import checked_position, checked_size, source_rows
-from gpuext._api.images import ORIGIN, Images
+from gpuext._api.gl.client import checked_position, checked_size, source_rows
+from gpuext._api.gl.images import ORIGIN, Images
 from gpuext._api.ownership import Owner
 from gpuext._backends.protocol import Floats
 from gpuext._descriptions.errors import GLError, InputError, look_up_token, whole_numbers

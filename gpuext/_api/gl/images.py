@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gpuext._api.client import pack_into
+from gpuext._api.gl.client import pack_into
 from gpuext._api.ownership import Owned, Owner
 from gpuext._descriptions.gl_formats import ClientRectangle, Size, client_rectangle, packing, unpacking
 from gpuext._descriptions.layout import Bytes

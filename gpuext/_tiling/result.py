@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from gpuext._api.arrays import options
-from gpuext._api.arrays.source import Source, in_four_axes
-from gpuext._api.arrays.tiles import Box, forget_pages, slices_of
+from gpuext._descriptions.arrays import options
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.resampling import MISSING, OUTSIDE, Array, Channels, Fill
+from gpuext._tiling.source import Source, in_four_axes
+from gpuext._tiling.tiles import Box, forget_pages, slices_of
 
 
 def _checked_fill(fill: options.Numbers, source: Source) -> tuple[float, ...]:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from gpuext import gl
-from gpuext._api.frame_memory import FrameMemory
-from gpuext._api.framebuffer import Framebuffer
+from gpuext._api.gl.framebuffer import Framebuffer
+from gpuext._api.gl.texture import Texture
 from gpuext._api.ownership import Owned, Owner
-from gpuext._api.texture import Texture
+from gpuext._api.video.frame_memory import FrameMemory
 from gpuext._descriptions import video_transfers
 from gpuext._descriptions.errors import InputError, check_choice
 from gpuext._descriptions.layout import Bytes, Layout

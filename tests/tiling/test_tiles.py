@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import gpuext
-from gpuext._api.arrays import resizing, warping
-from gpuext._api.arrays.tiles import reporting_to
 from gpuext._backends.cpu.warp import warp_tile
+from gpuext._tiling import resizing, warping
+from gpuext._tiling.tiles import reporting_to
 from tests.api.arrays.reference import FILTERS, apart, block_sums, maps_of
 
 SMALL_LIMIT = 40

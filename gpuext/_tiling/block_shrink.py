@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpuext._api.arrays.geometry import Geometry, MatrixGeometry
 from gpuext._descriptions.resampling import FAR, TAPS_ACROSS, Lookup
 from gpuext._descriptions.resize_taps import Axis
+from gpuext._tiling.geometry import Geometry, MatrixGeometry
 
 _MAX_OVERHANG = 16
 """The work of a resize grows with all that the result covers, in the source or not."""

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from gpuext._api.arrays.block_shrink import block_axes
-from gpuext._api.arrays.geometry import Geometry, Reach, reach_of
-from gpuext._api.arrays.resizing import resize_into
-from gpuext._api.arrays.result import Result
-from gpuext._api.arrays.source import Source
-from gpuext._api.arrays.tiles import Box, boxes_in, reported, slices_of, with_last
 from gpuext._backends.protocol import Backend, Pyramid
 from gpuext._descriptions.resampling import FAR, MIPMAPPED_FILTERS, TAPS_ACROSS, Channels, LevelWindow, Lookup, Mapping
+from gpuext._tiling.block_shrink import block_axes
+from gpuext._tiling.geometry import Geometry, Reach, reach_of
+from gpuext._tiling.resizing import resize_into
+from gpuext._tiling.result import Result
+from gpuext._tiling.source import Source
+from gpuext._tiling.tiles import Box, boxes_in, reported, slices_of, with_last
 
 _RESULT_TILE_SIDE = 2048
 _SOURCE_TILE_SIDE = 2560

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from gpuext._api.client import checked_position, checked_size, source_rows
-from gpuext._api.images import Images
+from gpuext._api.gl.client import checked_position, checked_size, source_rows
+from gpuext._api.gl.images import Images
 from gpuext._api.ownership import Owner
 from gpuext._descriptions.errors import look_up_token
 from gpuext._descriptions.gl_formats import INTERNAL_FORMATS

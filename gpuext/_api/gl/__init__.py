@@ -1,0 +1,1 @@
+"""The GL-style objects, and the GLSL library."""

@@ -1,0 +1,1 @@
+"""decode, encode, repack and the resident frame."""

@@ -1,0 +1,1 @@
+"""What resize, warp and remap hand down."""

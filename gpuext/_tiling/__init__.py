@@ -1,0 +1,1 @@
+"""Cuts large resizes and warps into tiles for a back end."""
