@@ -17,8 +17,8 @@ from gpuext._backends.cpu.backend import CpuBackend
 from gpuext._backends.protocol import Backend
 from gpuext._descriptions.choices import BACKENDS, SPECS
 from gpuext._descriptions.errors import ContextError, InputError, check_choice, look_up_token
-from gpuext._descriptions.pixel_store import INITIAL_STORE, STORE_PARAMETERS, checked_store_value
-from gpuext._descriptions.sampler import MAX_ANISOTROPY
+from gpuext._descriptions.gl.pixel_store import INITIAL_STORE, STORE_PARAMETERS, checked_store_value
+from gpuext._descriptions.gl.sampler import MAX_ANISOTROPY
 
 if TYPE_CHECKING:
     import moderngl as mgl

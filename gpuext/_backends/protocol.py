@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuext._descriptions.gl_formats import Size
+from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
+from gpuext._descriptions.gl.formats import Size
+from gpuext._descriptions.gl.sampler import Level, Sampler
 from gpuext._descriptions.layout import Bytes, Layout
-from gpuext._descriptions.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
-from gpuext._descriptions.sampler import Level, Sampler
 from gpuext._descriptions.transfer import Span, Transfer
 
 if TYPE_CHECKING:

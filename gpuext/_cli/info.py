@@ -11,7 +11,7 @@ from gpuext._cli.shared.options import UsageError
 from gpuext._cli.video.source_options import SOURCE_HELP, add_source_options, source_options
 from gpuext._descriptions.choices import BACKENDS
 from gpuext._descriptions.errors import ContextError
-from gpuext._descriptions.video_formats import VIDEO_FORMATS
+from gpuext._descriptions.video.formats import VIDEO_FORMATS
 from gpuext._media.video.opening import open_source
 from gpuext._media.video.raw import count_of
 from gpuext._media.video.source import Description, SourceOptions

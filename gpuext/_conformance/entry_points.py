@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpuext import Context, Framebuffer, Texture, gl
 from gpuext._conformance.trial import Mismatch
 from gpuext._descriptions.errors import token_name
-from gpuext._descriptions.gl_formats import INTERNAL_FORMATS
+from gpuext._descriptions.gl.formats import INTERNAL_FORMATS
 from gpuext._descriptions.layout import Bytes
 
 Pixels = NDArray[Any]

@@ -8,10 +8,10 @@ import itertools
 import numpy as np
 
 from gpuext import Texture, gl
-from gpuext._backends.cpu import sampling
-from gpuext._backends.cpu.storage import CpuStorage
+from gpuext._backends.cpu.gl import sampling
+from gpuext._backends.cpu.gl.storage import CpuStorage
 from gpuext._conformance.trial import Doubles
-from gpuext._descriptions.sampler import RATIO_SLACK, Sampler
+from gpuext._descriptions.gl.sampler import RATIO_SLACK, Sampler
 
 COORDINATE_PRECISION = 2.0**-21
 RATIO_PRECISION = 2.0**-19

@@ -11,7 +11,7 @@ from gpuext._conformance.case import Cases
 from gpuext._conformance.entry_points import PACKING, UNPACKING, Call, Entry, Pixels, pack, unpack
 from gpuext._conformance.trial import Doubles, Trial
 from gpuext._descriptions.errors import token_name
-from gpuext._descriptions.gl_formats import INTERNAL_FORMATS, PIXEL_TYPES
+from gpuext._descriptions.gl.formats import INTERNAL_FORMATS, PIXEL_TYPES
 from gpuext._descriptions.layout import Bytes
 
 PLAIN_TYPES = (gl.UNSIGNED_BYTE, gl.BYTE, gl.UNSIGNED_SHORT, gl.SHORT, gl.UNSIGNED_INT, gl.INT, gl.FLOAT)

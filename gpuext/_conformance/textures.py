@@ -11,8 +11,8 @@ from gpuext._conformance.entry_points import TARGETS, upload
 from gpuext._conformance.sample_bounds import LOD_PRECISION, nearest_allowed
 from gpuext._conformance.trial import Doubles, Trial
 from gpuext._descriptions.errors import token_name
-from gpuext._descriptions.gl_formats import INTERNAL_FORMATS
-from gpuext._descriptions.sampler import BIAS_AXES, WRAP_AXES
+from gpuext._descriptions.gl.formats import INTERNAL_FORMATS
+from gpuext._descriptions.gl.sampler import BIAS_AXES, WRAP_AXES
 
 State = Mapping[int, Any]
 

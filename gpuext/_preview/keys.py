@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from gpuext._descriptions.video_formats import VIDEO_FORMATS
+from gpuext._descriptions.video.formats import VIDEO_FORMATS
 from gpuext._preview.decoding import following
 from gpuext._preview.state import State
 from gpuext.viewer import Window

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.video_formats import check_frame_size, video_format
+from gpuext._descriptions.video.formats import check_frame_size, video_format
 from gpuext._media.video.opening import open_source
 from gpuext._media.video.source import Description, Source, SourceOptions
 

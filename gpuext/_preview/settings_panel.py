@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from slimgui import imgui
 
-from gpuext._descriptions.video_formats import VIDEO_FORMATS
+from gpuext._descriptions.video.formats import VIDEO_FORMATS
 from gpuext._preview.decoding import CHOICES
 from gpuext._preview.state import State
 from gpuext._preview.widgets import docked

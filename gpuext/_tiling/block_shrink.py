@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpuext._descriptions.resampling import FAR, TAPS_ACROSS, Lookup
-from gpuext._descriptions.resize_taps import Axis
+from gpuext._descriptions.arrays.resampling import FAR, TAPS_ACROSS, Lookup
+from gpuext._descriptions.arrays.resize_taps import Axis
 from gpuext._tiling.geometry import Geometry, MatrixGeometry
 
 _MAX_OVERHANG = 16

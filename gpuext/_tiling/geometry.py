@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpuext._descriptions.arrays.options import real_array
+from gpuext._descriptions.arrays.resampling import FAR, MISSING, Array, Homography, Mapping, Maps
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.resampling import FAR, MISSING, Array, Homography, Mapping, Maps
 from gpuext._tiling.tiles import Box, forget_pages
 
 Matrix = NDArray[np.float64]

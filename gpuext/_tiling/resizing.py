@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._backends.protocol import Backend
+from gpuext._descriptions.arrays.resampling import OUTSIDE, Block, Channels, Fill, Lookup, Samples, Taps
+from gpuext._descriptions.arrays.resize_taps import Axis, Kernel, Term, taps_of, terms_of
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.resampling import OUTSIDE, Block, Channels, Fill, Lookup, Samples, Taps
-from gpuext._descriptions.resize_taps import Axis, Kernel, Term, taps_of, terms_of
 from gpuext._tiling.result import Result
 from gpuext._tiling.source import Selector, Source
 from gpuext._tiling.tiles import Box, boxes_in, reported, with_last

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from gpuext._descriptions.arrays import options
+from gpuext._descriptions.arrays.resampling import MISSING, OUTSIDE, Array, Channels, Fill
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.resampling import MISSING, OUTSIDE, Array, Channels, Fill
 from gpuext._tiling.source import Source, in_four_axes
 from gpuext._tiling.tiles import Box, forget_pages, slices_of
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpuext._descriptions.arrays import options
+from gpuext._descriptions.arrays.resampling import MISSING, Array, Channels, Samples
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.resampling import MISSING, Array, Channels, Samples
 from gpuext._tiling.tiles import forget_pages, slabs_of
 
 Selector = slice | NDArray[np.int64]

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from gpuext._descriptions.resampling import Array
+from gpuext._descriptions.arrays.resampling import Array
 
 Box = tuple[range, ...]
 """Along x, y and perhaps z."""

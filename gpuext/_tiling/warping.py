@@ -7,7 +7,15 @@ from contextlib import ExitStack
 from typing import NamedTuple
 
 from gpuext._backends.protocol import Backend, Pyramid
-from gpuext._descriptions.resampling import FAR, MIPMAPPED_FILTERS, TAPS_ACROSS, Channels, LevelWindow, Lookup, Mapping
+from gpuext._descriptions.arrays.resampling import (
+    FAR,
+    MIPMAPPED_FILTERS,
+    TAPS_ACROSS,
+    Channels,
+    LevelWindow,
+    Lookup,
+    Mapping,
+)
 from gpuext._tiling.block_shrink import block_axes
 from gpuext._tiling.geometry import Geometry, Reach, reach_of
 from gpuext._tiling.resizing import resize_into

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from gpuext._descriptions.video_formats import video_format
+from gpuext._descriptions.video.formats import video_format
 from gpuext._media.video.source import Frame, Source, SourceOptions, describe
 from gpuext._preview.playback import Playback
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpuext
-from gpuext._backends.cpu.warp import warp_tile
+from gpuext._backends.cpu.arrays.warp import warp_tile
 from gpuext._tiling import resizing, warping
 from gpuext._tiling.tiles import reporting_to
 from tests.api.arrays.reference import FILTERS, apart, block_sums, maps_of

@@ -9,8 +9,8 @@ from gpuext._api.context import Context, owner_of
 from gpuext._api.ownership import Owned
 from gpuext._descriptions.arrays import options
 from gpuext._descriptions.arrays.options import MAX_RESIZE_SIDE, MAX_WARP_SIDE, Borders, Numbers, Periods
-from gpuext._descriptions.resampling import Array
-from gpuext._descriptions.resize_taps import Axis
+from gpuext._descriptions.arrays.resampling import Array
+from gpuext._descriptions.arrays.resize_taps import Axis
 from gpuext._tiling.geometry import Geometry, MapGeometry, MatrixGeometry
 from gpuext._tiling.resizing import check_shrink, resize_into
 from gpuext._tiling.result import Result

@@ -8,7 +8,7 @@ import numpy as np
 from gpuext import gl
 from gpuext._api.memory import flat_bytes, strided
 from gpuext._descriptions.errors import GLError, whole_numbers
-from gpuext._descriptions.gl_formats import ClientRectangle, Size
+from gpuext._descriptions.gl.formats import ClientRectangle, Size
 from gpuext._descriptions.layout import Bytes
 
 

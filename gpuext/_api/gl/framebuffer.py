@@ -7,10 +7,10 @@ from gpuext._api.gl.client import checked_position, checked_size, source_rows
 from gpuext._api.gl.images import Images
 from gpuext._api.ownership import Owner
 from gpuext._descriptions.errors import look_up_token
-from gpuext._descriptions.gl_formats import INTERNAL_FORMATS
+from gpuext._descriptions.gl.formats import INTERNAL_FORMATS
+from gpuext._descriptions.gl.pixel_store import PixelStore
+from gpuext._descriptions.gl.sampler import Level
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.pixel_store import PixelStore
-from gpuext._descriptions.sampler import Level
 
 if TYPE_CHECKING:
     import moderngl as mgl

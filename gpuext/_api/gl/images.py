@@ -4,9 +4,9 @@ from typing import Any
 
 from gpuext._api.gl.client import pack_into
 from gpuext._api.ownership import Owned, Owner
-from gpuext._descriptions.gl_formats import ClientRectangle, Size, client_rectangle, packing, unpacking
+from gpuext._descriptions.gl.formats import ClientRectangle, Size, client_rectangle, packing, unpacking
+from gpuext._descriptions.gl.pixel_store import PixelStore
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.pixel_store import PixelStore
 
 ORIGIN = (0, 0, 0)
 

@@ -13,10 +13,17 @@ from gpuext._api.gl.images import ORIGIN, Images
 from gpuext._api.ownership import Owner
 from gpuext._backends.protocol import Floats
 from gpuext._descriptions.errors import GLError, InputError, look_up_token, whole_numbers
-from gpuext._descriptions.gl_formats import INTERNAL_FORMATS
+from gpuext._descriptions.gl.formats import INTERNAL_FORMATS
+from gpuext._descriptions.gl.pixel_store import PixelStore
+from gpuext._descriptions.gl.sampler import (
+    TEXTURE_PARAMETERS,
+    Level,
+    Sampler,
+    base_level,
+    chain_levels,
+    resolve_sampler,
+)
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.pixel_store import PixelStore
-from gpuext._descriptions.sampler import TEXTURE_PARAMETERS, Level, Sampler, base_level, chain_levels, resolve_sampler
 
 if TYPE_CHECKING:
     import moderngl as mgl

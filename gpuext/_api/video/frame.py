@@ -8,10 +8,10 @@ from gpuext._api.gl.framebuffer import Framebuffer
 from gpuext._api.gl.texture import Texture
 from gpuext._api.ownership import Owned, Owner
 from gpuext._api.video.frame_memory import FrameMemory
-from gpuext._descriptions import video_transfers
 from gpuext._descriptions.errors import InputError, check_choice
 from gpuext._descriptions.layout import Bytes, Layout
-from gpuext._descriptions.video_formats import Stride
+from gpuext._descriptions.video import video_transfers
+from gpuext._descriptions.video.formats import Stride
 
 
 class VideoFrame(Owned):

@@ -7,7 +7,7 @@ import numpy as np
 from gpuext._api.memory import flat_bytes, strided
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.video_formats import Stride, VideoFormat, check_frame_size, video_format
+from gpuext._descriptions.video.formats import Stride, VideoFormat, check_frame_size, video_format
 
 
 class FrameMemory:

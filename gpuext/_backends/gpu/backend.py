@@ -7,17 +7,17 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from gpuext._backends.gpu.arrays.pyramid import GpuPyramid
+from gpuext._backends.gpu.arrays.resize import resize_tile
+from gpuext._backends.gpu.arrays.warp import warp_tile
 from gpuext._backends.gpu.device import Device
-from gpuext._backends.gpu.pyramid import GpuPyramid
-from gpuext._backends.gpu.resize import resize_tile
+from gpuext._backends.gpu.gl.storage import GpuFrame, GpuStorage
 from gpuext._backends.gpu.session import Session
-from gpuext._backends.gpu.storage import GpuFrame, GpuStorage
 from gpuext._backends.gpu.transfer import PendingReads, start_transfer
-from gpuext._backends.gpu.warp import warp_tile
 from gpuext._backends.protocol import Pyramid
+from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
 from gpuext._descriptions.errors import ContextError, UnsupportedError
 from gpuext._descriptions.layout import Bytes, Layout
-from gpuext._descriptions.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
 from gpuext._descriptions.transfer import Span, Transfer
 
 _NEEDED_VERSIONS = {"fragment": 330, "compute": 430}

@@ -10,7 +10,7 @@ import moderngl
 import numpy as np
 
 from gpuext import gl
-from gpuext._backends.gpu import native
+from gpuext._backends.gpu import raw_gl as native
 from gpuext._backends.gpu.includes import named_compiler_errors
 from gpuext._backends.gpu.pass_source import PassSource, Texel, uniform_behind, vertex_text
 from gpuext._backends.gpu.session import Session

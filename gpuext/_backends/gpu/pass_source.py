@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from gpuext import gl
-from gpuext._backends.gpu import native
+from gpuext._backends.gpu import raw_gl as native
 from gpuext._backends.gpu.includes import library, resolve_includes
 
 Defines = tuple[tuple[str, str], ...]

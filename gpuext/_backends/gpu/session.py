@@ -8,7 +8,7 @@ from typing import Any
 import moderngl
 
 from gpuext._backends.gpu.current import Binding, current_binding, current_context, switch
-from gpuext._backends.gpu.native import NativeGL
+from gpuext._backends.gpu.raw_gl import NativeGL
 from gpuext._backends.gpu.state import BorrowedState, GLObject
 from gpuext._descriptions.errors import ContextError, InputError
 

@@ -6,8 +6,8 @@ from functools import partial
 import moderngl
 
 from gpuext import gl
-from gpuext._backends.gpu import native
-from gpuext._backends.gpu.native import NativeGL
+from gpuext._backends.gpu import raw_gl as native
+from gpuext._backends.gpu.raw_gl import NativeGL
 
 # Depth and stencil tests are absent: they always pass on our framebuffers, which have neither buffer.
 _INDEXED_SWITCHES = (0x0BE2,)  # BLEND, of draw buffer 0

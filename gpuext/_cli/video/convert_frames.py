@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gpuext
-from gpuext._descriptions.video_formats import Stride, VideoFormat
+from gpuext._descriptions.video.formats import Stride, VideoFormat
 from gpuext._media.video.destination import STILL_TYPES, Destination
 from gpuext._media.video.source import Description, Frame
 

@@ -20,7 +20,7 @@ from gpuext._conformance.entry_points import (
 from gpuext._conformance.seeded_transfers import FLOAT_PRECISION, PLAIN_TYPES, Client, add_seeded
 from gpuext._conformance.trial import Trial
 from gpuext._descriptions.errors import token_name
-from gpuext._descriptions.gl_formats import PIXEL_TYPES
+from gpuext._descriptions.gl.formats import PIXEL_TYPES
 
 cases = Cases("GL_pixels")
 

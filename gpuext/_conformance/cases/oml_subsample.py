@@ -6,7 +6,7 @@ from gpuext._conformance.case import Cases
 from gpuext._conformance.entry_points import DRAW_PIXELS, READ_PIXELS, Call, pack, pack_row, unpack, unpack_row
 from gpuext._conformance.seeded_transfers import PLAIN_TYPES, Client, add_seeded
 from gpuext._conformance.trial import Trial
-from gpuext._descriptions.gl_formats import PIXEL_TYPES
+from gpuext._descriptions.gl.formats import PIXEL_TYPES
 
 cases = Cases("OML_subsample")
 

@@ -18,7 +18,7 @@ from gpuext._conformance.textures import (
 from gpuext._conformance.trial import Trial
 from gpuext._conformance.worked_rows import check_tokens
 from gpuext._descriptions.errors import token_name
-from gpuext._descriptions.sampler import BIAS_AXES, WRAP_AXES
+from gpuext._descriptions.gl.sampler import BIAS_AXES, WRAP_AXES
 
 cases = Cases("SGIX_texture_mipmap_anisotropic")
 

@@ -9,7 +9,7 @@ from gpuext._conformance.case import Cases
 from gpuext._conformance.seeded_transfers import random_values
 from gpuext._conformance.trial import Trial
 from gpuext._descriptions.choices import DOWNSAMPLE_MODES, MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
-from gpuext._descriptions.video_formats import VIDEO_FORMATS, VideoFormat
+from gpuext._descriptions.video.formats import VIDEO_FORMATS, VideoFormat
 
 cases = Cases("video")
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.video_formats import VIDEO_FORMATS, planar_format
+from gpuext._descriptions.video.formats import VIDEO_FORMATS, planar_format
 from gpuext._media.video.source import Description, Frame, SourceOptions, describe
 
 # Not by every alias: FFmpeg's uyva is 4:4:4, and NDI's is not.

@@ -15,7 +15,7 @@ import av.logging
 import numpy as np
 
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.video_formats import VIDEO_FORMATS
+from gpuext._descriptions.video.formats import VIDEO_FORMATS
 from gpuext._media.video.av_frames import Importer, has_clear_palette
 from gpuext._media.video.av_tags import captured_log, read_tags
 from gpuext._media.video.byte_stream import ByteStream

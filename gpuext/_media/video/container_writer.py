@@ -10,7 +10,7 @@ import av
 
 from gpuext._descriptions.errors import Error, InputError
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.video_formats import planar_format
+from gpuext._descriptions.video.formats import planar_format
 from gpuext._media.video import matroska
 from gpuext._media.video.av_frames import Filters, av_frame
 from gpuext._media.video.av_tags import RANGES, UNSPECIFIED

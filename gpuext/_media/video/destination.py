@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from gpuext._descriptions.colour import default_matrix
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.video_formats import VIDEO_FORMATS, VideoFormat, planar_format, video_format
+from gpuext._descriptions.video.formats import VIDEO_FORMATS, VideoFormat, planar_format, video_format
 from gpuext._media.video.file_names import CONTAINER_SUFFIXES, RAW_SUFFIXES, named_facts
 from gpuext._media.video.raw import checked_strides
 from gpuext._media.video.source import Description

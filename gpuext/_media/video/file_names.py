@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import PurePath
 from typing import NamedTuple
 
-from gpuext._descriptions.video_formats import FORMAT_NAMES, VideoFormat
+from gpuext._descriptions.video.formats import FORMAT_NAMES, VideoFormat
 
 RAW_SUFFIXES = frozenset(f".{name}" for name in ("yuv", "raw", "bin", *FORMAT_NAMES))
 # Other suffixes are tried as containers too, unless there is a size to read them as raw with.

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from gpuext._descriptions.video_formats import video_format
+from gpuext._descriptions.video.formats import video_format
 from gpuext._media.video.source import Frame, Source, SourceOptions, check_picture_size, describe
 
 Pixels = NDArray[np.uint8]

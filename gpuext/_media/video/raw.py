@@ -3,7 +3,7 @@
 import warnings
 
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.video_formats import MAX_FRAME_SIDE, Stride, VideoFormat, video_format
+from gpuext._descriptions.video.formats import MAX_FRAME_SIDE, Stride, VideoFormat, video_format
 from gpuext._media.video.byte_stream import ByteStream
 from gpuext._media.video.file_names import NAMED_SIZES, SIZES_BY_LINES, named_facts
 from gpuext._media.video.source import Frame, Origin, Source, SourceOptions, check_picture_size, describe

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from gpuext._descriptions.colour import default_matrix
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.video_formats import MAX_FRAME_SIDE, VideoFormat
+from gpuext._descriptions.video.formats import MAX_FRAME_SIDE, VideoFormat
 
 Origin = Literal["given", "tagged", "named", "assumed"]
 """Where a fact came from: an option, the file's own tags, the file's name, or nowhere."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.video_formats import FORMAT_NAMES
+from gpuext._descriptions.video.formats import FORMAT_NAMES
 from gpuext._media.video.byte_stream import ByteStream
 from gpuext._media.video.raw import warn_cut_off
 from gpuext._media.video.source import Description, Frame, Source, SourceOptions, check_picture_size, describe

@@ -1,6 +1,6 @@
 import re
 
-from gpuext._descriptions.video_formats import FORMAT_NAMES
+from gpuext._descriptions.video.formats import FORMAT_NAMES
 
 
 def rows(result):

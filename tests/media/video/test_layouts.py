@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import gpuext
-from gpuext._descriptions.video_formats import VIDEO_FORMATS, video_format
+from gpuext._descriptions.video.formats import VIDEO_FORMATS, video_format
 
 WIDTH, HEIGHT = 22, 5  # v210 and OML's rows end inside a group of words
 

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
-from gpuext._backends.gpu import images, values
+from gpuext._backends.gpu.arrays import values
+from gpuext._backends.gpu.arrays.values import SUMS, flags
 from gpuext._backends.gpu.device import BufferRows, Device
+from gpuext._backends.gpu.gl import images
 from gpuext._backends.gpu.pass_source import PassSource
-from gpuext._backends.gpu.values import SUMS, flags
-from gpuext._descriptions.resampling import Channels, LevelWindow, Samples
+from gpuext._descriptions.arrays.resampling import Channels, LevelWindow, Samples
 
 _MAX_LEVELS = 18  # as in passes/arrays/footprint.glsl
 

@@ -8,10 +8,10 @@ from typing import Literal
 from gpuext import gl
 from gpuext._descriptions import colour
 from gpuext._descriptions.errors import GLError, look_up_token, token_name
+from gpuext._descriptions.gl.pixel_store import RESAMPLE_MODES, PixelStore
 from gpuext._descriptions.layout import FLOAT32, UINT8, UINT16, Layout, Word, plain_layout, subsampled_layout
-from gpuext._descriptions.pixel_store import RESAMPLE_MODES, PixelStore
 from gpuext._descriptions.transfer import ChromaFilter, Span, Transfer
-from gpuext._descriptions.video_formats import OML_10_BIT
+from gpuext._descriptions.video.formats import OML_10_BIT
 
 Size = tuple[int, int, int]
 

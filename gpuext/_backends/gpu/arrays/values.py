@@ -9,8 +9,8 @@ import numpy as np
 
 from gpuext._backends.gpu.device import Device
 from gpuext._backends.gpu.pass_source import Defines, Texel
+from gpuext._descriptions.arrays.resampling import Array, Channels, Fill, Period, Samples
 from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.resampling import Array, Channels, Fill, Period, Samples
 
 SUMS = Texel(4, "f4")
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from gpuext import gl
 from gpuext._descriptions.errors import GLError, look_up_token, token_name
-from gpuext._descriptions.gl_formats import InternalFormat, Size
-from gpuext._descriptions.pixel_store import state_integer, state_number
+from gpuext._descriptions.gl.formats import InternalFormat, Size
+from gpuext._descriptions.gl.pixel_store import state_integer, state_number
 
 MAX_ANISOTROPY = 64
 MAX_DERIVATIVE = 2.0**20

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext import gl
-from gpuext._descriptions.sampler import MAX_DERIVATIVE, RATIO_SLACK, Sampler
+from gpuext._descriptions.gl.sampler import MAX_DERIVATIVE, RATIO_SLACK, Sampler
 
 Doubles = NDArray[np.float64]
 Integers = NDArray[np.int64]

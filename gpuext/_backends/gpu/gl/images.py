@@ -11,8 +11,8 @@ import moderngl
 
 from gpuext._backends.gpu.device import AnyTexture, BufferRows, Device
 from gpuext._backends.gpu.pass_source import Texel
-from gpuext._descriptions.gl_formats import INTERNAL_FORMATS, InternalFormat, Size
-from gpuext._descriptions.sampler import Level
+from gpuext._descriptions.gl.formats import INTERNAL_FORMATS, InternalFormat, Size
+from gpuext._descriptions.gl.sampler import Level
 
 ORIGIN = (0, 0, 0)
 _HELD_TOKENS = {(format.word, format.channels): format.token for format in INTERNAL_FORMATS.values()}

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpuext._backends.cpu import values
-from gpuext._backends.cpu.footprints import Spots, lookups_of, spots_of
-from gpuext._backends.cpu.resize import weighted_sums
-from gpuext._backends.cpu.sampling import Doubles, Integers
+from gpuext._backends.cpu.arrays import values
+from gpuext._backends.cpu.arrays.footprints import Spots, lookups_of, spots_of
+from gpuext._backends.cpu.arrays.resize import weighted_sums
+from gpuext._backends.cpu.gl.sampling import Doubles, Integers
 from gpuext._backends.protocol import Pyramid
-from gpuext._descriptions.resampling import (
+from gpuext._descriptions.arrays.resampling import (
     OUTSIDE,
     TIE_SLACK,
     Array,

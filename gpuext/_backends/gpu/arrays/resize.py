@@ -5,11 +5,11 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from gpuext._backends.gpu import values
+from gpuext._backends.gpu.arrays import values
+from gpuext._backends.gpu.arrays.values import SUMS, flags
 from gpuext._backends.gpu.device import Device
 from gpuext._backends.gpu.pass_source import PassSource
-from gpuext._backends.gpu.values import SUMS, flags
-from gpuext._descriptions.resampling import Array, Block, Channels, Fill, Taps
+from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, Taps
 
 
 def _table(taps: Taps) -> Array:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuext._descriptions.resampling import Taps, halving_weights
-from gpuext._descriptions.sampler import RATIO_SLACK
+from gpuext._descriptions.arrays.resampling import Taps, halving_weights
+from gpuext._descriptions.gl.sampler import RATIO_SLACK
 
 _Places = NDArray[np.float64]
 

@@ -10,7 +10,7 @@ from gpuext._descriptions.choices import DOWNSAMPLE_MODES, MATRICES, RANGES, SIT
 from gpuext._descriptions.errors import InputError, check_choice
 from gpuext._descriptions.layout import FLOAT32, UINT8, UINT16, Layout, Word, plain_layout
 from gpuext._descriptions.transfer import MAX_TAPS, ChromaFilter, Transfer
-from gpuext._descriptions.video_formats import VideoFormat
+from gpuext._descriptions.video.formats import VideoFormat
 
 # Y, Cb, Cr are G, R, B inside a transfer.
 CHANNEL_ORDERS = {"rgb": "RGB", "rgba": "RGBA", "bgr": "BGR", "bgra": "BGRA", "ycbcr": "GRB", "ycbcra": "GRBA"}

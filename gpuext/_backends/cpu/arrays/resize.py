@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gpuext._backends.cpu import values
-from gpuext._backends.cpu.sampling import Doubles
-from gpuext._descriptions.resampling import Array, Block, Channels, Fill, Taps
+from gpuext._backends.cpu.arrays import values
+from gpuext._backends.cpu.gl.sampling import Doubles
+from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, Taps
 
 
 def weighted_sums(array: Array, taps: Taps, axis: int) -> Doubles:

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 
-from gpuext._backends.gpu import values
+from gpuext._backends.gpu.arrays import values
+from gpuext._backends.gpu.arrays.pyramid import GpuPyramid
+from gpuext._backends.gpu.arrays.values import SUMS, flags
 from gpuext._backends.gpu.device import Device
 from gpuext._backends.gpu.pass_source import Defines, PassSource
-from gpuext._backends.gpu.pyramid import GpuPyramid
-from gpuext._backends.gpu.values import SUMS, flags
 from gpuext._backends.protocol import Pyramid
-from gpuext._descriptions.resampling import Array, Channels, Fill, Lookup, Mapping, Maps
+from gpuext._descriptions.arrays.resampling import Array, Channels, Fill, Lookup, Mapping, Maps
 
 _WRAP_MODES = {"edge": "GPUEXT_CLAMP_TO_EDGE", "constant": "GPUEXT_CLAMP_TO_BORDER", "repeat": "GPUEXT_REPEAT"}
 

@@ -8,8 +8,17 @@ import math
 
 import numpy as np
 
-from gpuext._backends.cpu.sampling import Doubles, phase_mix
-from gpuext._descriptions.resampling import LEAST_WEIGHT, MISSING, OUTSIDE, TIE_SLACK, Channels, Fill, Period, Samples
+from gpuext._backends.cpu.gl.sampling import Doubles, phase_mix
+from gpuext._descriptions.arrays.resampling import (
+    LEAST_WEIGHT,
+    MISSING,
+    OUTSIDE,
+    TIE_SLACK,
+    Channels,
+    Fill,
+    Period,
+    Samples,
+)
 
 
 def _wrapped(values: Doubles, period: Period | None) -> Doubles:

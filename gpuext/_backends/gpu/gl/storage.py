@@ -6,15 +6,15 @@ import moderngl
 import numpy as np
 
 from gpuext import gl
-from gpuext._backends.gpu import images, sampling
 from gpuext._backends.gpu.device import AnyTexture, BufferRows, Device
-from gpuext._backends.gpu.images import ORIGIN
+from gpuext._backends.gpu.gl import images, sampling
+from gpuext._backends.gpu.gl.images import ORIGIN
 from gpuext._backends.gpu.pass_source import PassSource
 from gpuext._backends.gpu.transfer import Rows, start_transfer
 from gpuext._backends.protocol import Floats, Storage
-from gpuext._descriptions.gl_formats import INTERNAL_FORMATS, Size
+from gpuext._descriptions.gl.formats import INTERNAL_FORMATS, Size
+from gpuext._descriptions.gl.sampler import Level, Sampler
 from gpuext._descriptions.layout import Bytes, Layout
-from gpuext._descriptions.sampler import Level, Sampler
 from gpuext._descriptions.transfer import Span, Transfer
 
 _NO_IMAGE = Level((1, 1, 1), INTERNAL_FORMATS[gl.RGBA8])

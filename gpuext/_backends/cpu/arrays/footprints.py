@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuext._backends.cpu.sampling import Doubles, Integers, footprint
-from gpuext._descriptions.resampling import FAR, SHRINK_SLACK, TAPS_ACROSS, Homography, Lookup, Mapping
-from gpuext._descriptions.sampler import MAX_DERIVATIVE
+from gpuext._backends.cpu.gl.sampling import Doubles, Integers, footprint
+from gpuext._descriptions.arrays.resampling import FAR, SHRINK_SLACK, TAPS_ACROSS, Homography, Lookup, Mapping
+from gpuext._descriptions.gl.sampler import MAX_DERIVATIVE
 
 
 class Spots(NamedTuple):

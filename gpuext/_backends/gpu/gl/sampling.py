@@ -10,8 +10,8 @@ from gpuext._backends.gpu.device import AnyTexture, Device, set_uniform
 from gpuext._backends.gpu.pass_source import PassSource, Texel
 from gpuext._backends.protocol import Floats
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.gl_formats import Size
-from gpuext._descriptions.sampler import Sampler
+from gpuext._descriptions.gl.formats import Size
+from gpuext._descriptions.gl.sampler import Sampler
 
 _VECTOR = Texel(4, "f4")
 _ROW_SAMPLES = 512

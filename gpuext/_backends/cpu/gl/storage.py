@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext import gl
-from gpuext._backends.cpu import sampling
+from gpuext._backends.cpu.gl import sampling
 from gpuext._backends.cpu.transfer import transfer_rows
 from gpuext._backends.protocol import Floats, Storage
 from gpuext._descriptions.errors import ContextError
-from gpuext._descriptions.gl_formats import Size
+from gpuext._descriptions.gl.formats import Size
+from gpuext._descriptions.gl.sampler import Level, Sampler
 from gpuext._descriptions.layout import Bytes, Layout
-from gpuext._descriptions.sampler import Level, Sampler
 from gpuext._descriptions.transfer import Span, Transfer
 
 _SAMPLES_AT_ONCE = 1 << 16

@@ -1,0 +1,1 @@
+"""The passes of resize, warp and remap."""

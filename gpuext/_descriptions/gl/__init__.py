@@ -1,0 +1,1 @@
+"""GL's formats, pixel-store state and sampler state."""

@@ -1,0 +1,1 @@
+"""Named video formats, and the transfers between them."""
