@@ -1,51 +1,23 @@
-"""Contexts: the choice of back end, pixel-store state, and the making of objects."""
+"""Contexts: pixel-store state and the making of objects."""
 
 import dataclasses
-import os
-import threading
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from gpuext import gl
+from gpuext._api.backend_choice import open_backend
 from gpuext._api.gl.framebuffer import Framebuffer
 from gpuext._api.gl.texture import Texture
 from gpuext._api.ownership import Owner, Releasable
 from gpuext._api.video.frame import VideoFrame
-from gpuext._backends.cpu.backend import CpuBackend
-from gpuext._backends.protocol import Backend
-from gpuext._descriptions.choices import BACKENDS, SPECS
-from gpuext._descriptions.errors import ContextError, InputError, check_choice, look_up_token
+from gpuext._descriptions.choices import SPECS
+from gpuext._descriptions.errors import InputError, check_choice, look_up_token
 from gpuext._descriptions.gl.pixel_store import INITIAL_STORE, STORE_PARAMETERS, checked_store_value
 from gpuext._descriptions.gl.sampler import MAX_ANISOTROPY
 
 if TYPE_CHECKING:
     import moderngl as mgl
-
-_defaults = threading.local()
-
-
-def _open_backend(name: str, adopt: "mgl.Context | None", device: int | None) -> Backend:
-    if check_choice("backend", name, BACKENDS) == "auto":
-        name = check_choice("GPUEXT_BACKEND", os.environ.get("GPUEXT_BACKEND") or "auto", BACKENDS)
-        if name == "cpu" and adopt is not None:
-            name = "auto"
-    if name == "cpu":
-        if adopt is not None:
-            raise InputError("the cpu back end cannot adopt a GL context; choose auto, fragment or compute")
-        return CpuBackend()
-
-    from gpuext._backends.gpu.backend import GpuBackend
-
-    try:
-        # Fragment passes are the faster on every driver measured (docs/performance.md), and need only GL 3.3.
-        return GpuBackend("fragment" if name == "auto" else name, adopt, device)
-    except ContextError as error:
-        if name != "auto" or adopt is not None or device is not None:
-            raise
-        warnings.warn(f"using the slower cpu back end: {error}", RuntimeWarning, stacklevel=3)
-        return CpuBackend()
 
 
 class Context(Releasable):
@@ -67,7 +39,7 @@ class Context(Releasable):
         self._spec = check_choice("spec", spec, SPECS)
         if device is not None and (not isinstance(device, int) or not 0 <= device < 2**31 or adopt is not None):
             raise InputError(f"device is {device!r}; it takes an index from 0, and cannot go with adopt")
-        opened = _open_backend(backend, adopt, device)
+        opened = open_backend(backend, adopt, device)
         self._name, self._driver = opened.name, opened.driver
         self._owner = Owner(opened, printed=spec == "printed")
         self._store = dict(INITIAL_STORE)
@@ -137,14 +109,3 @@ class Context(Releasable):
 
     def video_frame(self, format: str, size: Sequence[int]) -> VideoFrame:
         return VideoFrame(self._owner, format, size)
-
-
-def owner_of(ctx: Context | None) -> Owner:
-    """What an array function's `ctx` stands for. None is this thread's default context, made on first use."""
-    if ctx is None:
-        ctx = getattr(_defaults, "context", None)
-        if ctx is None or not ctx._owner.usable:
-            ctx = _defaults.context = Context()
-    elif not isinstance(ctx, Context):
-        raise InputError(f"ctx is a {type(ctx).__name__}; it takes a gpuext.Context, which can adopt a moderngl one")
-    return ctx._owner

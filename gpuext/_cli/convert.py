@@ -19,8 +19,8 @@ from gpuext._cli.video.source_options import (
     source_options,
     strides,
 )
-from gpuext._descriptions.choices import DOWNSAMPLE_MODES, MATRICES, RANGES
 from gpuext._descriptions.errors import InputError
+from gpuext._descriptions.video.choices import DOWNSAMPLE_MODES, MATRICES, RANGES
 from gpuext._media.video.destination import (
     CODECS,
     STILL_TYPES,

@@ -1,13 +1,4 @@
-"""The words that options take. Imports nothing, so that `gpuext --help` can list them at once."""
+"""The words that a context's options take. Imports nothing, so that `gpuext --help` can list them at once."""
 
 BACKENDS = ("auto", "fragment", "compute", "cpu")
 SPECS = ("corrected", "printed")
-
-UPSAMPLE_MODES = ("replicate", "zero_fill", "average", "cubic")
-DOWNSAMPLE_MODES = ("decimate", "average")
-SITINGS = ("left", "center")
-MATRICES = ("auto", "bt601", "bt709", "bt2020")
-RANGES = ("limited", "full")
-
-FILTERS = ("nearest", "linear", "trilinear", "anisotropic", "area")
-BORDERS = ("edge", "constant", "repeat")

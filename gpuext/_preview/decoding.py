@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpuext._api.context import Context
 from gpuext._api.video.frame_memory import FrameMemory
 from gpuext._api.video.functions import decode, encode
-from gpuext._descriptions.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
+from gpuext._descriptions.video.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
 from gpuext._media.video.source import Description, Frame
 
 CHOICES = {

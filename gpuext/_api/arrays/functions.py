@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuext._api.context import Context, owner_of
+from gpuext._api.context import Context
+from gpuext._api.default_context import owner_of
 from gpuext._api.ownership import Owned
 from gpuext._descriptions.arrays import options
 from gpuext._descriptions.arrays.options import MAX_RESIZE_SIDE, MAX_WARP_SIDE, Borders, Numbers, Periods

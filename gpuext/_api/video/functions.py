@@ -6,15 +6,16 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from gpuext._api.context import Context, owner_of
+from gpuext._api.context import Context
+from gpuext._api.default_context import owner_of
 from gpuext._api.ownership import Owner
 from gpuext._api.video.frame_memory import FrameMemory
 from gpuext._backends.protocol import Pending
-from gpuext._descriptions.choices import RANGES
 from gpuext._descriptions.errors import InputError, check_choice
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.transfer import Span, Transfer
 from gpuext._descriptions.video import video_transfers
+from gpuext._descriptions.video.choices import RANGES
 from gpuext._descriptions.video.formats import Stride, VideoFormat, video_format
 
 _Item = TypeVar("_Item")

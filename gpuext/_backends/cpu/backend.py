@@ -7,8 +7,9 @@ import numpy as np
 
 from gpuext._backends.cpu.arrays.resize import resize_tile
 from gpuext._backends.cpu.arrays.warp import CpuPyramid, warp_tile
-from gpuext._backends.cpu.gl.storage import CpuFrame, CpuStorage
+from gpuext._backends.cpu.gl.storage import CpuStorage
 from gpuext._backends.cpu.transfer import transfer_rows
+from gpuext._backends.cpu.video.frame import CpuFrame
 from gpuext._descriptions.layout import Bytes, Layout
 from gpuext._descriptions.transfer import Span, Transfer
 

@@ -11,9 +11,10 @@ from gpuext._backends.gpu.arrays.pyramid import GpuPyramid
 from gpuext._backends.gpu.arrays.resize import resize_tile
 from gpuext._backends.gpu.arrays.warp import warp_tile
 from gpuext._backends.gpu.device import Device
-from gpuext._backends.gpu.gl.storage import GpuFrame, GpuStorage
+from gpuext._backends.gpu.gl.storage import GpuStorage
 from gpuext._backends.gpu.session import Session
 from gpuext._backends.gpu.transfer import PendingReads, start_transfer
+from gpuext._backends.gpu.video.frame import GpuFrame
 from gpuext._backends.protocol import Pyramid
 from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
 from gpuext._descriptions.errors import ContextError, UnsupportedError

@@ -10,7 +10,7 @@ import moderngl
 import numpy as np
 
 from gpuext import gl
-from gpuext._backends.gpu import raw_gl as native
+from gpuext._backends.gpu import raw_gl
 from gpuext._backends.gpu.includes import named_compiler_errors
 from gpuext._backends.gpu.pass_source import PassSource, Texel, uniform_behind, vertex_text
 from gpuext._backends.gpu.session import Session
@@ -154,7 +154,7 @@ class Device:
     @contextmanager
     def addressing(self, rows: Bytes | BufferRows, texel: Texel, packing: bool) -> Iterator[int]:
         """Sets the pixel-store state for these rows, and yields the pointer that GL takes for them."""
-        binding = native.PIXEL_PACK_BUFFER if packing else native.PIXEL_UNPACK_BUFFER
+        binding = raw_gl.PIXEL_PACK_BUFFER if packing else raw_gl.PIXEL_UNPACK_BUFFER
         row_length = gl.PACK_ROW_LENGTH if packing else gl.UNPACK_ROW_LENGTH
         if isinstance(rows, BufferRows):
             self.api.BindBuffer(binding, rows.buffer.glo)
@@ -203,14 +203,14 @@ class Device:
             self.download(texture, size, texel, staged, at=at)
             rows[:] = staged[:, skip : skip + rows.shape[1]]
             return
-        self._attach(native.READ_FRAMEBUFFER, self._framebuffers[1], texture)
+        self._attach(raw_gl.READ_FRAMEBUFFER, self._framebuffers[1], texture)
         with self.addressing(rows, texel, packing=True) as pointer:
             self.api.ReadPixels(*at, *size, *texel.format_and_type, pointer)
 
     def _attach(self, binding: int, framebuffer: int, texture: moderngl.Texture) -> None:
         # Not through moderngl, whose record of the caller's bound framebuffer then stays true.
         self.api.BindFramebuffer(binding, framebuffer)
-        self.api.FramebufferTexture2D(binding, native.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture.glo, 0)
+        self.api.FramebufferTexture2D(binding, raw_gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture.glo, 0)
 
     # Passes
 
@@ -240,7 +240,7 @@ class Device:
             program.shader.run(-(-size[0] // _WORK_GROUP[0]), -(-size[1] // _WORK_GROUP[1]))
             self.gl.memory_barrier()
         elif program.triangle is not None:
-            self._attach(native.DRAW_FRAMEBUFFER, self._framebuffers[0], target)
+            self._attach(raw_gl.DRAW_FRAMEBUFFER, self._framebuffers[0], target)
             self.api.Viewport(0, 0, *size)
             program.triangle.render(vertices=3)
 

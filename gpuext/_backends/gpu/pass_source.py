@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from gpuext import gl
-from gpuext._backends.gpu import raw_gl as native
+from gpuext._backends.gpu import raw_gl
 from gpuext._backends.gpu.includes import library, resolve_includes
 
 Defines = tuple[tuple[str, str], ...]
@@ -18,8 +18,8 @@ _ELEMENTS = {
     "nu2": (gl.UNSIGNED_SHORT, 2, "16"),
     "f4": (gl.FLOAT, 4, "32f"),
 }
-_INTEGER_FORMATS = (native.RED_INTEGER, native.RG_INTEGER, native.RGB_INTEGER, native.RGBA_INTEGER)
-_FORMATS = (gl.RED, native.RG, gl.RGB, gl.RGBA)
+_INTEGER_FORMATS = (raw_gl.RED_INTEGER, raw_gl.RG_INTEGER, raw_gl.RGB_INTEGER, raw_gl.RGBA_INTEGER)
+_FORMATS = (gl.RED, raw_gl.RG, gl.RGB, gl.RGBA)
 
 
 class Texel(NamedTuple):

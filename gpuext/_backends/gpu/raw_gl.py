@@ -77,7 +77,7 @@ _PROTOTYPE = vars(ctypes)["WINFUNCTYPE" if sys.platform == "win32" else "CFUNCTY
 
 
 class NativeGL:
-    """`native.Viewport(...)` is glViewport of the context, which must be current."""
+    """`api.Viewport(...)` is glViewport of the context, which must be current."""
 
     def __init__(self, context: moderngl.Context) -> None:
         # The loader that moderngl itself used: the only one sure to match the context.

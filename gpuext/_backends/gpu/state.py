@@ -6,7 +6,7 @@ from functools import partial
 import moderngl
 
 from gpuext import gl
-from gpuext._backends.gpu import raw_gl as native
+from gpuext._backends.gpu import raw_gl
 from gpuext._backends.gpu.raw_gl import NativeGL
 
 # Depth and stencil tests are absent: they always pass on our framebuffers, which have neither buffer.
@@ -28,12 +28,12 @@ _ZERO_STORE = (
 )  # fmt: skip
 _STORE = dict.fromkeys(_ZERO_STORE, 0) | {gl.UNPACK_ALIGNMENT: 1, gl.PACK_ALIGNMENT: 1}
 _FRAMEBUFFER_BINDINGS = {
-    native.DRAW_FRAMEBUFFER: native.DRAW_FRAMEBUFFER_BINDING,
-    native.READ_FRAMEBUFFER: native.READ_FRAMEBUFFER_BINDING,
+    raw_gl.DRAW_FRAMEBUFFER: raw_gl.DRAW_FRAMEBUFFER_BINDING,
+    raw_gl.READ_FRAMEBUFFER: raw_gl.READ_FRAMEBUFFER_BINDING,
 }
 _TEXTURE_BINDINGS = (
-    (moderngl.Texture, gl.TEXTURE_2D, native.TEXTURE_BINDING_2D),
-    (moderngl.Texture3D, gl.TEXTURE_3D, native.TEXTURE_BINDING_3D),
+    (moderngl.Texture, gl.TEXTURE_2D, raw_gl.TEXTURE_BINDING_2D),
+    (moderngl.Texture3D, gl.TEXTURE_3D, raw_gl.TEXTURE_BINDING_3D),
 )
 _IMAGE_BINDING = range(0x8F3A, 0x8F3F)  # IMAGE_BINDING_NAME, _LEVEL, _LAYERED, _LAYER, _ACCESS
 _IMAGE_BINDING_FORMAT = 0x906E
@@ -49,14 +49,14 @@ class BorrowedState:
         self._undo: list[Callable[[], object]] = []
         self._units: set[int] = set()
         self._deleted: set[tuple[type, int]] = set()
-        self._program = api.integer(native.CURRENT_PROGRAM)
+        self._program = api.integer(raw_gl.CURRENT_PROGRAM)
         get, later, rebind = api.integer, self._later, self._rebind
 
-        later(api.ActiveTexture, get(native.ACTIVE_TEXTURE))
-        rebind(moderngl.VertexArray, get(native.VERTEX_ARRAY_BINDING), api.BindVertexArray)
+        later(api.ActiveTexture, get(raw_gl.ACTIVE_TEXTURE))
+        rebind(moderngl.VertexArray, get(raw_gl.VERTEX_ARRAY_BINDING), api.BindVertexArray)
         for target, pname in _FRAMEBUFFER_BINDINGS.items():
             rebind(moderngl.Framebuffer, get(pname), partial(api.BindFramebuffer, target))
-        later(api.Viewport, *api.four_integers(native.VIEWPORT))
+        later(api.Viewport, *api.four_integers(raw_gl.VIEWPORT))
         if uses_images:
             image, *view = (get(pname, 0) for pname in (*_IMAGE_BINDING, _IMAGE_BINDING_FORMAT))
             rebind(moderngl.Texture, image, lambda name: api.BindImageTexture(0, name, *view))
@@ -69,11 +69,11 @@ class BorrowedState:
             api.Disablei(switch, 0)
         for pname, neutral in _STORE.items():
             self._set(api.PixelStorei, pname, [get(pname)], [neutral])
-        self._set(api.BindBuffer, native.PIXEL_PACK_BUFFER, [get(native.PIXEL_PACK_BUFFER_BINDING)], [0])
-        self._set(api.BindBuffer, native.PIXEL_UNPACK_BUFFER, [get(native.PIXEL_UNPACK_BUFFER_BINDING)], [0])
-        self._set(api.ColorMaski, 0, api.four_integers(native.COLOR_WRITEMASK), [1, 1, 1, 1])
-        self._set(api.PolygonMode, native.FRONT_AND_BACK, [get(native.POLYGON_MODE)], [native.FILL])
-        self._set(api.ClampColor, native.CLAMP_READ_COLOR, [get(native.CLAMP_READ_COLOR)], [native.FIXED_ONLY])
+        self._set(api.BindBuffer, raw_gl.PIXEL_PACK_BUFFER, [get(raw_gl.PIXEL_PACK_BUFFER_BINDING)], [0])
+        self._set(api.BindBuffer, raw_gl.PIXEL_UNPACK_BUFFER, [get(raw_gl.PIXEL_UNPACK_BUFFER_BINDING)], [0])
+        self._set(api.ColorMaski, 0, api.four_integers(raw_gl.COLOR_WRITEMASK), [1, 1, 1, 1])
+        self._set(api.PolygonMode, raw_gl.FRONT_AND_BACK, [get(raw_gl.POLYGON_MODE)], [raw_gl.FILL])
+        self._set(api.ClampColor, raw_gl.CLAMP_READ_COLOR, [get(raw_gl.CLAMP_READ_COLOR)], [raw_gl.FIXED_ONLY])
 
     def _later(self, function: Callable[..., int], *arguments: int) -> None:
         self._undo.append(partial(function, *arguments))
@@ -95,11 +95,11 @@ class BorrowedState:
             return
         self._units.add(unit)
         api = self._api
-        api.ActiveTexture(native.TEXTURE0 + unit)
+        api.ActiveTexture(raw_gl.TEXTURE0 + unit)
         for kind, target, pname in _TEXTURE_BINDINGS:
             self._rebind(kind, api.integer(pname), partial(api.BindTexture, target))
-        self._later(api.ActiveTexture, native.TEXTURE0 + unit)
-        self._set(api.BindSampler, unit, [api.integer(native.SAMPLER_BINDING)], [0])
+        self._later(api.ActiveTexture, raw_gl.TEXTURE0 + unit)
+        self._set(api.BindSampler, unit, [api.integer(raw_gl.SAMPLER_BINDING)], [0])
 
     def restore(self) -> None:
         for undo in reversed(self._undo):

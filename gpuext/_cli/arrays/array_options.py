@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from gpuext._cli.shared import options
-from gpuext._descriptions.choices import BORDERS, FILTERS
+from gpuext._descriptions.arrays.choices import BORDERS, FILTERS
 
 
 def number(text: str) -> float:

@@ -6,9 +6,9 @@ import math
 from fractions import Fraction
 
 from gpuext._cli.shared.options import positive_number, whole_number, width_and_height
-from gpuext._descriptions.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.transfer import MAX_TAPS
+from gpuext._descriptions.video.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
 from gpuext._descriptions.video.formats import video_format
 from gpuext._media.video.file_names import frame_rate
 from gpuext._media.video.source import SourceOptions

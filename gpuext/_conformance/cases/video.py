@@ -8,7 +8,7 @@ import gpuext
 from gpuext._conformance.case import Cases
 from gpuext._conformance.seeded_transfers import random_values
 from gpuext._conformance.trial import Trial
-from gpuext._descriptions.choices import DOWNSAMPLE_MODES, MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
+from gpuext._descriptions.video.choices import DOWNSAMPLE_MODES, MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
 from gpuext._descriptions.video.formats import VIDEO_FORMATS, VideoFormat
 
 cases = Cases("video")

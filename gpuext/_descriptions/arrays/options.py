@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from gpuext._descriptions.arrays.choices import BORDERS, FILTERS
 from gpuext._descriptions.arrays.resampling import Array, Lookup, Period
-from gpuext._descriptions.choices import BORDERS, FILTERS
 from gpuext._descriptions.errors import InputError, check_choice, whole_numbers
 from gpuext._descriptions.gl.sampler import MAX_ANISOTROPY
 

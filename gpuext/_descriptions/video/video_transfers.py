@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuext._descriptions import colour
-from gpuext._descriptions.choices import DOWNSAMPLE_MODES, MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
 from gpuext._descriptions.errors import InputError, check_choice
 from gpuext._descriptions.layout import FLOAT32, UINT8, UINT16, Layout, Word, plain_layout
 from gpuext._descriptions.transfer import MAX_TAPS, ChromaFilter, Transfer
+from gpuext._descriptions.video.choices import DOWNSAMPLE_MODES, MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
 from gpuext._descriptions.video.formats import VideoFormat
 
 # Y, Cb, Cr are G, R, B inside a transfer.

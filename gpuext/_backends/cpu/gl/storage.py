@@ -1,4 +1,4 @@
-"""Textures, framebuffers and video frames as NumPy arrays."""
+"""Textures and framebuffers as NumPy arrays."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 from gpuext import gl
 from gpuext._backends.cpu.gl import sampling
 from gpuext._backends.cpu.transfer import transfer_rows
-from gpuext._backends.protocol import Floats, Storage
+from gpuext._backends.protocol import Floats
 from gpuext._descriptions.errors import ContextError
 from gpuext._descriptions.gl.formats import Size
 from gpuext._descriptions.gl.sampler import Level, Sampler
-from gpuext._descriptions.layout import Bytes, Layout
+from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.transfer import Span, Transfer
 
 _SAMPLES_AT_ONCE = 1 << 16
 
 
-def _rows(image: NDArray[Any]) -> Bytes:
+def byte_rows(image: NDArray[Any]) -> Bytes:
     return image.reshape(image.shape[0] * image.shape[1], -1).view(np.uint8)
 
 
@@ -52,7 +52,7 @@ class CpuStorage:
     def unpack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size, crop: int) -> None:
         image = self.images[index]
         pixels = np.empty((size[2], size[1], span.width, image.shape[3]), image.dtype)
-        transfer_rows(transfer, span, [rows], [_rows(pixels)])
+        transfer_rows(transfer, span, [rows], [byte_rows(pixels)])
         image[_box(at, size)] = pixels[:, :, crop : crop + size[0]]
 
     def pack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size) -> None:
@@ -61,7 +61,7 @@ class CpuStorage:
         start = np.maximum(at, 0)
         inside = np.maximum(np.minimum(np.add(at, size), self.levels[index].size) - start, 0).tolist()
         pixels[_box((start - at).tolist(), inside)] = image[_box(start.tolist(), inside)]
-        transfer_rows(transfer, span, [_rows(pixels)], [rows])
+        transfer_rows(transfer, span, [byte_rows(pixels)], [rows])
 
     def shrink(self, index: int) -> None:
         exact = self.images[index].dtype.kind == "u"
@@ -94,28 +94,3 @@ class CpuStorage:
 
     def release(self) -> None:
         self.images.clear()
-
-
-class CpuFrame:
-    def __init__(self, layout: Layout, size: tuple[int, int]) -> None:
-        self._span = Span(size[0])
-        self._planes = [np.zeros((size[1], plane.row_bytes(size[0])), np.uint8) for plane in layout.planes]
-
-    def write(self, planes: Sequence[Bytes]) -> None:
-        for kept, given in zip(self._planes, planes, strict=True):
-            kept[:] = given
-
-    def read(self, planes: Sequence[Bytes]) -> None:
-        for kept, wanted in zip(self._planes, planes, strict=True):
-            wanted[:] = kept
-
-    def decode(self, transfer: Transfer, storage: Storage) -> None:
-        assert isinstance(storage, CpuStorage)
-        transfer_rows(transfer, self._span, self._planes, [_rows(storage.images[0])])
-
-    def encode(self, transfer: Transfer, storage: Storage) -> None:
-        assert isinstance(storage, CpuStorage)
-        transfer_rows(transfer, self._span, [_rows(storage.images[0])], self._planes)
-
-    def release(self) -> None:
-        self._planes.clear()

@@ -1,0 +1,1 @@
+"""Video frames that stay with the back end."""
