@@ -28,7 +28,7 @@ install_system_packages() {
         say "apt-get could not install: ${missing[*]}"
 }
 
-# Makes .venv and installs the checkout into it, as "." or ".[dev]"; again whenever pyproject.toml changes.
+# Makes .venv and installs the checkout into it, as ".[fast]" or ".[dev]"; again whenever pyproject.toml changes.
 install_project() {
     local python=${PYTHON:-python3} stamp
     command -v "$python" >/dev/null || install_system_packages python3

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gpuext
+from tests.backends import ALL_BACKENDS, SHADER_BACKENDS
 
 
 @pytest.fixture(scope="session")
@@ -24,13 +25,13 @@ def contexts():
         ctx.release()
 
 
-@pytest.fixture(params=["fragment", "compute", "cpu"])
+@pytest.fixture(params=ALL_BACKENDS)
 def ctx(request, contexts):
     with contexts(request.param).pixel_state():
         yield contexts(request.param)
 
 
-@pytest.fixture(params=["fragment", "compute"])
+@pytest.fixture(params=SHADER_BACKENDS)
 def shader_ctx(request, contexts):
     with contexts(request.param).pixel_state():
         yield contexts(request.param)

@@ -4,10 +4,11 @@ import pytest
 
 from gpuext._conformance.cases import ALL_CASES
 from gpuext._conformance.runner import run_case
+from tests.backends import ALL_BACKENDS
 
 RUNS = [
     pytest.param(case, backend, spec, id=f"{case.name}-{backend}-{spec}")
-    for backend in ("fragment", "compute", "cpu")
+    for backend in ALL_BACKENDS
     for spec in ("corrected", "printed")
     for case in ALL_CASES
     if not (case.against_cpu and backend == "cpu")
