@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 class Context(Releasable):
     """A back end, with its pixel-store state and its objects, for use on the thread that made it.
 
-    `backend` is "auto", "fragment", "compute" or "cpu"; only "auto" falls back. `adopt` takes the caller's
-    moderngl context in place of a headless one, `device` is an EGL device's index, and `spec="printed"`
-    follows the specifications' slips to the letter.
+    `backend` is "auto", "fragment", "compute", "native" or "cpu"; only "auto" falls back. `adopt` takes the
+    caller's moderngl context in place of a headless one, and `device` is an EGL device's index. `spec` is
+    "corrected", or "printed" to follow the specifications' slips to the letter.
     """
 
     def __init__(
@@ -45,11 +45,12 @@ class Context(Releasable):
         self._store = dict(INITIAL_STORE)
 
     def __repr__(self) -> str:
-        return f"<gpuext.Context {self._name} {self._driver.get('renderer', 'NumPy')!r}>"
+        renderer = f" {self._driver['renderer']!r}" if self._driver else ""
+        return f"<gpuext.Context {self._name}{renderer}>"
 
     @property
     def backend(self) -> str:
-        """The one in use: "fragment", "compute" or "cpu"."""
+        """The one in use: "fragment", "compute", "native" or "cpu"."""
         return self._name
 
     @property
@@ -58,12 +59,12 @@ class Context(Releasable):
 
     @property
     def driver(self) -> dict[str, str]:
-        """GL's vendor, renderer and version, by those names; empty on the cpu back end."""
+        """GL's vendor, renderer and version, by those names; empty on a back end without GL."""
         return dict(self._driver)
 
     @property
     def moderngl(self) -> "mgl.Context | None":
-        """The moderngl context, made current; None on the cpu back end."""
+        """The moderngl context, made current; None on a back end without GL."""
         return self._owner.use().share()
 
     def release(self) -> None:

@@ -37,7 +37,7 @@ class Owner:
     def release(self) -> None:
         if self._backend is not None:
             backend = self.use()
-            if backend.name == "cpu":  # a GL context takes its objects with it
+            if not backend.driver:  # a GL context takes its objects with it
                 for item in list(self.objects):
                     item.release()
             backend.release()

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpuext._cli.shared.options import UsageError, add_overwrite, whole_number
-from gpuext._descriptions.choices import SPECS
+from gpuext._descriptions.choices import BACKENDS, SHADER_BACKENDS, SPECS
 from gpuext._descriptions.errors import InputError
 from gpuext._media.output_file import check_output, written_aside
 
 if TYPE_CHECKING:
     from gpuext._conformance.runner import Run
 
-_SHADER_BACKENDS = ("fragment", "compute")
+_TESTABLE = [name for name in BACKENDS if name not in ("auto", "cpu")]  # cpu is the reference
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--list", action="store_true", help="print the names of the cases, and run nothing")
     add("-k", dest="pattern", metavar="PATTERN", help="only cases whose names hold PATTERN, which may have * and ?")
     add("--quick", action="store_true", help="only a few cases of each extension")
-    add("--backend", choices=_SHADER_BACKENDS, help="only this back end (default: both)")
+    add("--backend", choices=_TESTABLE, help="only this back end (default: fragment and compute)")
     add("--device", type=whole_number, metavar="N", help="the EGL device to test, from 0 (default: the first usable)")
     add("--spec", choices=SPECS, default="corrected", help="printed follows the slips (default: corrected)")
     add("--seed", type=whole_number, default=0, metavar="N", help="for the seeded cases (default: 0)")
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
 
     _check_outputs(arguments)
-    backends = [arguments.backend] if arguments.backend else _SHADER_BACKENDS
+    backends = [arguments.backend] if arguments.backend else SHADER_BACKENDS
     conformance = Run(cases, backends, arguments.spec, arguments.seed, arguments.device)
     _perform(conformance, arguments.json)
     if arguments.junit:

@@ -65,7 +65,7 @@ def as_html(run: Run) -> str:
     examples = {r.case.name: r for r in run.results if r.status == "passed" and r.comparison is not None}
     page = Template(resources.files(__package__).joinpath("report.html").read_text("utf-8"))
     return page.substitute(
-        renderer=escape(run.driver["renderer"]),
+        renderer=escape(run.driver.get("renderer") or ", ".join(run.backends)),
         status="passed" if run.passed else "failed",
         verdict=f"{'Pass' if run.passed else 'Fail'}: {tally(run.counts())}",
         facts="".join(f"<dt>{escape(name)}</dt><dd>{escape(str(value))}</dd>" for name, value in facts(run).items()),

@@ -1,4 +1,4 @@
-"""Runs cases on the shader back ends of a driver."""
+"""Runs cases on a driver's shader back ends, or on one without GL."""
 
 import fnmatch
 import shlex
@@ -16,6 +16,7 @@ from gpuext import Context
 from gpuext._conformance.case import Case
 from gpuext._conformance.cases import ALL_CASES
 from gpuext._conformance.trial import Comparison, Mismatch, Trial
+from gpuext._descriptions.choices import SHADER_BACKENDS
 from gpuext._descriptions.errors import UnsupportedError
 
 Status = Literal["passed", "failed", "unsupported"]
@@ -86,8 +87,9 @@ class Run:
 
     def perform(self) -> Iterator[Result]:
         """With no GL this raises `ContextError`: a back end asked for by name never falls back to the CPU."""
-        with Context("fragment", device=self.device) as probe:
-            self.driver = probe.driver
+        if any(backend in SHADER_BACKENDS for backend in self.backends):
+            with Context("fragment", device=self.device) as probe:
+                self.driver = probe.driver
         for backend in self.backends:
             for result in self._on_backend(backend):
                 self.results.append(result)

@@ -34,7 +34,7 @@ def as_text(run: Run) -> str:
     table += [[name, *(tally(run.counts(backend, name)) for backend in run.backends)] for name in run.extensions]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in table]
-    driver = "{vendor}, {renderer}, OpenGL {version}".format(**run.driver)
+    driver = "{vendor}, {renderer}, OpenGL {version}".format(**run.driver) if run.driver else "No GL driver is used."
     verdict = f"{'PASS' if run.passed else 'FAIL'}: {tally(run.counts())}"
     return "\n".join([driver, "", *lines, "", *unsupported_reasons(run), verdict])
 

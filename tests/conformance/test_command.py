@@ -45,6 +45,12 @@ def test_without_gl_it_fails_whatever_auto_means(command, no_gl):
     assert "no usable OpenGL" in result.stderr and not result.stdout
 
 
+def test_a_back_end_without_gl_is_reported_without_a_driver():
+    run = Run(select_cases(ONE_CASE, False), ["cpu"], "corrected", 0, None)
+    assert [result.status for result in run.perform()] == ["passed"] and run.driver == {}
+    assert summaries.as_text(run).startswith("No GL driver") and "conformance: cpu" in report.as_html(run)
+
+
 def test_wrong_usage(command):
     assert "invalid choice" in command("conform", "--backend", "cpu", status=2).stderr
     assert "no case matches" in command("conform", "-k", "nonesuch", status=2).stderr

@@ -31,7 +31,7 @@ class Framebuffer(Images):
 
     @property
     def moderngl(self) -> "mgl.Framebuffer | None":
-        """The framebuffer itself, with its context made current; None on the cpu back end."""
+        """The framebuffer itself, with its context made current; None on a back end without GL."""
         self._use()
         return self._storage.share_framebuffer()
 

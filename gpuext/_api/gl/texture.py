@@ -42,7 +42,7 @@ class Texture(Images):
 
     @property
     def moderngl(self) -> "mgl.Texture | mgl.Texture3D | None":
-        """The texture itself, with its context made current; None on the cpu back end.
+        """The texture itself, with its context made current; None on a back end without GL.
 
         A 1D texture is one texel high. Giving level 0 a new size or format replaces this object.
         """
