@@ -10,6 +10,7 @@ import av
 import av.logging
 
 from gpuext._media.video.av_frames import Filters
+from gpuext._media.video.av_open import fraction
 
 # Code points of ITU-T H.273, which FFmpeg's enumerations follow.
 UNSPECIFIED = 2
@@ -52,8 +53,8 @@ def read_tags(stream: av.VideoStream, frame: av.VideoFrame) -> tuple[dict[str, A
     matrix = codec.colorspace if frame.colorspace in _NO_MATRIX else frame.colorspace
     dominance = {"T": "top first", "B": "bottom first"}.get(shown.get("i", ""))
     tags = {
-        "rate": stream.guessed_rate or stream.average_rate,
-        "aspect": stream.sample_aspect_ratio or codec.sample_aspect_ratio or None,
+        "rate": fraction(stream.guessed_rate or stream.average_rate),
+        "aspect": fraction(stream.sample_aspect_ratio or codec.sample_aspect_ratio),
         "field_order": dominance or _FIELD_ORDERS.get(getattr(codec, "field_order", 0)),  # from PyAV 18
         "matrix": _MATRICES.get(matrix),
         "range": "full" if frame.format.name.startswith("yuvj") else RANGES.get(frame.color_range or codec.color_range),

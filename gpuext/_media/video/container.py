@@ -17,10 +17,12 @@ import numpy as np
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.video.formats import VIDEO_FORMATS
 from gpuext._media.video.av_frames import Importer, has_clear_palette
+from gpuext._media.video.av_open import fraction, open_input, open_with
 from gpuext._media.video.av_tags import captured_log, read_tags
 from gpuext._media.video.byte_stream import ByteStream
 from gpuext._media.video.frame_times import FrameTimes, packets
 from gpuext._media.video.raw import count_of, fitting_strides
+from gpuext._media.video.references import ReferringError
 from gpuext._media.video.sequences import NumberedFiles
 from gpuext._media.video.source import Frame, Source, SourceOptions, check_picture_size
 
@@ -74,19 +76,10 @@ class ContainerSource(Source):
             raise
 
     def _open(self) -> av.container.InputContainer:
-        # A playlist may name other files, but nothing on a network.
-        options, format = {"protocol_whitelist": "file"}, None
-        file: Any
         if isinstance(self._origin, NumberedFiles):
-            file, format = f"file:{self._origin.ffmpeg_pattern}", "image2"
-            options["start_number"] = str(min(self._origin.existing()))
-        else:
-            file = self._pipe or f"file:{self._origin.path}"
-            options["pattern_type"] = "none"
-        opened: av.container.InputContainer = av.open(
-            file, "r", format, container_options=options, metadata_errors="replace"
-        )
-        return opened
+            first = str(min(self._origin.existing()))
+            return open_with(f"file:{self._origin.ffmpeg_pattern}", "image2", start_number=first)
+        return open_input(self._pipe or self._origin.path)
 
     def _restart(self, frame_threads: bool = True) -> None:
         if self._container:
@@ -95,9 +88,10 @@ class ContainerSource(Source):
         streams = [stream for stream in self._container.streams.video if stream.codec_context]
         if not streams:
             raise UnreadableError(f"{self.name} holds no video that FFmpeg can decode")
-        self._stream = max(streams, key=lambda s: (not s.disposition & s.disposition.attached_pic, s.width * s.height))
-        check_picture_size(self.name, (self._stream.width, self._stream.height))
-        self._stream.thread_type = "AUTO" if frame_threads else "SLICE"
+        self._stream = max(streams, key=_prominence)
+        self._decoder = self._stream.codec_context
+        check_picture_size(self.name, (self._decoder.width, self._decoder.height))
+        self._decoder.thread_type = "AUTO" if frame_threads else "SLICE"
         self._next, self._pictures = 0, self._decoded()
         self._held: _Picture | None = None
 
@@ -115,6 +109,8 @@ class ContainerSource(Source):
                     self._pipe.raise_interruption()
         if isinstance(frame, av.VideoFrame):
             return frame
+        if any("not on whitelist" in message for _, _, message in log):
+            raise ReferringError(self.name)
         reason = log[0][2].strip() if log else reason
         if size := re.search(r"size (\d+)x(\d+)", reason):
             check_picture_size(self.name, (int(size[1]), int(size[2])))
@@ -139,7 +135,7 @@ class ContainerSource(Source):
         # These may have more packets than frames: one for each field, or for pictures that are never shown.
         self._timed = first.pts is not None and codec != "vp8" and not (codec == "h264" and first.interlaced_frame)
         count = self._count(still) if self.seekable else None
-        estimate = self.seekable and end and round((end - Fraction(first.time or 0)) * (stream.guessed_rate or 0))
+        estimate = self.seekable and end and round((end - Fraction(first.time or 0)) * (tags["rate"] or 0))
 
         self._importer = Importer(first.format.name, size, tags["range"] == "limited", has_clear_palette(first))
         self.description = self._importer.describe(
@@ -187,7 +183,7 @@ class ContainerSource(Source):
                     f"{self.name}: a frame near {self._next} is cut off or damaged, and is left out", stacklevel=2
                 )
             yield from pictures or ()
-        if whole and end and self._stated_end and end * (self._stream.time_base or 1) < self._stated_end:
+        if whole and end and self._stated_end and end * (fraction(self._stream.time_base) or 1) < self._stated_end:
             frames = count_of(self._next, "frame")
             warnings.warn(f"{self.name} is cut off: it ends after {frames}, sooner than it says", stacklevel=2)
 
@@ -285,10 +281,14 @@ class ContainerSource(Source):
             self._origin.close()
 
 
+def _prominence(stream: av.VideoStream) -> tuple[bool, int]:
+    return not stream.disposition & stream.disposition.attached_pic, stream.codec_context.width * stream.codec_context.height
+
+
 def _stated_end(container: av.container.InputContainer, stream: av.VideoStream) -> Fraction | None:
     """In seconds."""
-    if stream.duration and stream.time_base:
-        return ((stream.start_time or 0) + stream.duration) * stream.time_base
+    if stream.duration and (tick := fraction(stream.time_base)):
+        return ((stream.start_time or 0) + stream.duration) * tick
     if match := re.fullmatch(r"(\d{1,9}):(\d\d):(\d\d(?:\.\d{1,9})?)", stream.metadata.get("DURATION", "")):
         return (int(match[1]) * 60 + int(match[2])) * 60 + Fraction(match[3])
     return Fraction(container.duration, av.time_base) if container.duration and len(container.streams) == 1 else None

@@ -7,6 +7,7 @@ from gpuext._media.video import y4m
 from gpuext._media.video.byte_stream import ByteStream
 from gpuext._media.video.file_names import CONTAINER_SUFFIXES, RAW_SUFFIXES, named_facts
 from gpuext._media.video.raw import RawSource
+from gpuext._media.video.references import refuse_references
 from gpuext._media.video.sequences import numbered_files
 from gpuext._media.video.source import Source, SourceOptions
 
@@ -65,6 +66,7 @@ def _open_stream(stream: ByteStream, options: SourceOptions) -> Source:
     if suffix in RAW_SUFFIXES or (described and suffix not in CONTAINER_SUFFIXES):
         return RawSource(stream, options)
 
+    refuse_references(stream)
     from gpuext._media.video.container import ContainerSource, UnreadableError
 
     start = stream.position

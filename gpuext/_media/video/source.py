@@ -15,6 +15,10 @@ Origin = Literal["given", "tagged", "named", "assumed"]
 
 FieldOrder = Literal["progressive", "top first", "bottom first"]
 
+# Code points of ITU-T H.273.
+_WIDE_PRIMARIES = {9: "bt2020", 11: "dci-p3", 12: "p3"}
+_HDR_TRANSFERS = {16: "pq", 18: "hlg"}
+
 
 @dataclass(frozen=True)
 class SourceOptions:
@@ -60,6 +64,29 @@ class Description:
     notes: tuple[str, ...] = ()
     """What the user should be told, such as that FFmpeg resamples the frames."""
     audio_tracks: int = 0
+    duration: Fraction | None = None
+    """In seconds, where the frames' own times give it."""
+    variable_rate: bool = False
+    """Frames are unevenly spaced, and `rate` is their mean."""
+    orientation: int = 1
+    """How frames are turned to be shown; see `_media.orientation`. They and `size` are as stored."""
+    timecode: str | None = None
+    """Of the first frame, as HH:MM:SS:FF; or HH:MM:SS;FF if numbers are dropped."""
+    first_number: int = 0
+    """In the name of the first of numbered stills."""
+    peak_nits: float | None = None
+
+    @property
+    def interlaced(self) -> bool:
+        return self.field_order != "progressive"
+
+    @property
+    def primaries(self) -> str:
+        return _WIDE_PRIMARIES.get(self.light[0] if self.light else 0, "bt709")
+
+    @property
+    def transfer(self) -> str:
+        return _HDR_TRANSFERS.get(self.light[1] if self.light else 0, "sdr")
 
     @property
     def padded_size(self) -> tuple[int, int]:
@@ -73,6 +100,8 @@ class Frame(NamedTuple):
     data: Any
     """With `stride`, what `decode` takes; for RGB and 4:4:4, what `encode` takes."""
     stride: tuple[int, ...] | None = None
+    time: Fraction | None = None
+    """Seconds after the source's first frame. None stands for `number / rate`."""
 
 
 class Source(ABC):
