@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from gpuext._cli.shared import options
@@ -21,6 +22,7 @@ from gpuext._cli.video.source_options import (
 )
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.video.choices import DOWNSAMPLE_MODES, MATRICES, RANGES
+from gpuext._media.output_file import own_descriptor
 from gpuext._media.video.destination import (
     CODECS,
     STILL_TYPES,
@@ -80,7 +82,8 @@ def _destination(arguments: argparse.Namespace, source: Description) -> Destinat
     if source.kind != "raw":  # the input describes itself, so these can only mean the output, as they do to `encode`
         wanted = replace(wanted, format=wanted.format or arguments.format, stride=wanted.stride or arguments.stride)
     try:
-        return choose_destination(arguments.output, wanted, source)
+        name = "-" if own_descriptor(Path(arguments.output)) == 1 else arguments.output
+        return choose_destination(name, wanted, source)
     except InputError as error:
         raise UsageError(str(error)) from None
 

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeAlias, cast
+from typing import TypeAlias, cast
 
 import av
 import av.logging
@@ -282,7 +282,10 @@ class ContainerSource(Source):
 
 
 def _prominence(stream: av.VideoStream) -> tuple[bool, int]:
-    return not stream.disposition & stream.disposition.attached_pic, stream.codec_context.width * stream.codec_context.height
+    return (
+        not stream.disposition & stream.disposition.attached_pic,
+        stream.codec_context.width * stream.codec_context.height,
+    )
 
 
 def _stated_end(container: av.container.InputContainer, stream: av.VideoStream) -> Fraction | None:

@@ -1,8 +1,5 @@
 """What `gpuext convert` writes. The command runs in this process; test_convert_process.py starts it."""
 
-import json
-import shlex
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -10,45 +7,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from gpuext._cli.main import main
-
-
-@pytest.fixture
-def convert(tmp_path, monkeypatch, capfd):
-    """Returns what went to standard error."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(arguments, status=0):
-        result = main(["convert", *shlex.split(arguments)])
-        said = capfd.readouterr().err
-        assert result == status, said
-        return said
-
-    return run
-
-
-def ffmpeg(arguments):
-    command = ["ffmpeg", "-v", "error", "-nostdin", *shlex.split(arguments)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-
-
-def probe(name):
-    command = ["ffprobe", "-v", "error", "-count_frames", "-show_streams", "-of", "json", name]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)["streams"][0]
-
-
-@pytest.fixture
-def y4m(convert, rng):
-    """Writes in.y4m, of three frames of noise, and returns their planes' bytes."""
-
-    def write(width=50, bits=8, tags=""):
-        shape, margin = (3, 16 * (width + 2 * -(-width // 2))), 1 << bits - 8
-        frames = rng.integers(margin, 2**bits - margin, shape).astype("u1" if bits == 8 else "<u2")
-        header = f"YUV4MPEG2 W{width} H16 F25:1 Ip A1:1 C422{f'p{bits}' * (bits > 8)}{tags}\n".encode()
-        Path("in.y4m").write_bytes(header + b"".join(b"FRAME\n" + frame.tobytes() for frame in frames))
-        return frames.tobytes()
-
-    return write
+from tests.cli.video.tools import ffmpeg, probe
 
 
 @pytest.mark.parametrize("backend", ["fragment", "compute", "cpu"])

@@ -135,3 +135,12 @@ def test_memory_does_not_grow_with_the_frames(environment, output):
     peak_kib("1")  # fills the driver's shader cache: compiling takes memory
     # Keeping the frames would take 400,000 KiB more.
     assert peak_kib("1000") - peak_kib("100") < 10_000
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
+def test_dev_stdout_is_standard_output(start, tmp_path, name):
+    (tmp_path / "a.uyvy").write_bytes(FRAME)
+    (tmp_path / "all").write_bytes(b"old")
+    with (tmp_path / "all").open("ab") as appending:
+        assert start("a.uyvy", name, *RAW, "--to", "uyvy", "--overwrite", stdout=appending).wait() == 0
+    assert (tmp_path / "all").read_bytes() == b"old" + FRAME
