@@ -63,6 +63,4 @@ def read_tags(stream: av.VideoStream, frame: av.VideoFrame) -> tuple[dict[str, A
     notes = []
     if matrix not in _MATRICES and matrix not in _NO_MATRIX:
         notes.append(f"its matrix (number {matrix} of ITU-T H.273) is none of BT.601, 709 and 2020; colours may be off")
-    if frame.rotation:
-        notes.append(f"it is tagged to be turned by {frame.rotation} degrees, which is not done")
     return tags, tuple(notes)

@@ -8,19 +8,22 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
 import av
 import av.logging
 import numpy as np
+from av.format import Flags
 
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.video.formats import VIDEO_FORMATS
 from gpuext._media.video.av_frames import Importer, has_clear_palette
-from gpuext._media.video.av_open import fraction, open_input, open_with
+from gpuext._media.video.av_holdings import holdings, stated_end
+from gpuext._media.video.av_open import Pipe, decoder_of, fraction, has_alpha_aside, main_stream, open_input, open_with
 from gpuext._media.video.av_tags import captured_log, read_tags
 from gpuext._media.video.byte_stream import ByteStream
 from gpuext._media.video.frame_times import FrameTimes, packets
+from gpuext._media.video.pacing import FrameClock, Pacing, pacing_of
 from gpuext._media.video.raw import count_of, fitting_strides
 from gpuext._media.video.references import ReferringError
 from gpuext._media.video.sequences import NumberedFiles
@@ -38,31 +41,13 @@ class UnreadableError(InputError):
     """FFmpeg finds no video."""
 
 
-class _Pipe:
-    """What PyAV reads a pipe through. Ctrl-C cannot pass through FFmpeg, so it waits here and ends the input."""
-
-    def __init__(self, stream: ByteStream) -> None:
-        self.stream = stream
-        self._interruption: BaseException | None = None
-
-    def read(self, count: int) -> bytes:
-        try:
-            return b"" if self._interruption else self.stream.read(count)
-        except (KeyboardInterrupt, SystemExit) as interruption:
-            self._interruption = interruption
-            return b""
-
-    def raise_interruption(self) -> None:
-        if self._interruption:
-            raise self._interruption
-
-
 class ContainerSource(Source):
     def __init__(self, name: str, origin: ByteStream | NumberedFiles, options: SourceOptions) -> None:
         self.name, self._origin = name, origin
-        self._pipe = _Pipe(origin) if isinstance(origin, ByteStream) and not (origin.size and origin.path) else None
+        self._pipe = Pipe(origin) if isinstance(origin, ByteStream) and not (origin.size and origin.path) else None
         self.seekable = self._pipe is None
         self._times: FrameTimes | None = None
+        self._clock: FrameClock | None = None
         self._keeps_packets = False
         self._stated_end: Fraction | None = None
         self._container: av.container.InputContainer | None = None
@@ -85,12 +70,11 @@ class ContainerSource(Source):
         if self._container:
             self._container.close()
         self._container = self._open()
-        streams = [stream for stream in self._container.streams.video if stream.codec_context]
-        if not streams:
+        if (stream := main_stream(self._container)) is None:
             raise UnreadableError(f"{self.name} holds no video that FFmpeg can decode")
-        self._stream = max(streams, key=_prominence)
-        self._decoder = self._stream.codec_context
-        check_picture_size(self.name, (self._decoder.width, self._decoder.height))
+        self._stream = stream
+        check_picture_size(self.name, (self._stream.codec_context.width, self._stream.codec_context.height))
+        self._decoder = decoder_of(self._stream)
         self._decoder.thread_type = "AUTO" if frame_threads else "SLICE"
         self._next, self._pictures = 0, self._decoded()
         self._held: _Picture | None = None
@@ -124,41 +108,72 @@ class ContainerSource(Source):
         check_picture_size(self.name, size)
         self._held, self._first_time, self._shape = first, first.pts, (*size, first.format.name)
         tags, notes = read_tags(stream, first)
-        still = bool(re.fullmatch(r"image2|\w+_pipe", container.format.name))
-        kind = "image" if still else container.format.name.split(",")[0]
-        if still or stream.frames == tags["rate"] == 1:
-            tags["rate"] = None  # FFmpeg makes one up for a still, AVIF included
+        stills = bool(re.fullmatch(r"image2|\w+_pipe|mjpeg|mpjpeg", container.format.name))
+        kind = "image" if stills else container.format.name.split(",")[0]
+        if stills or stream.frames == tags["rate"] == 1:
+            tags["rate"] = None  # FFmpeg makes one up
+        if has_alpha_aside(stream) and self._decoder is stream.codec_context:
+            notes += ("its alpha is left behind, since this FFmpeg has no libvpx to decode it",)
 
-        end = _stated_end(container, stream)
+        end = stated_end(container, stream)
         self._stated_end = end if kind in _STATE_THEIR_LENGTH and not self._is_whole_mov(kind) else None
         codec = stream.codec_context.codec.canonical_name
-        # These may have more packets than frames: one for each field, or for pictures that are never shown.
-        self._timed = first.pts is not None and codec != "vp8" and not (codec == "h264" and first.interlaced_frame)
-        count = self._count(still) if self.seekable else None
-        estimate = self.seekable and end and round((end - Fraction(first.time or 0)) * (tags["rate"] or 0))
+        # This may have a packet for each field.
+        self._timed = first.pts is not None and not (codec == "h264" and first.interlaced_frame)
+        length = end - Fraction(first.time or 0).limit_denominator(10**6) if end and self.seekable else None
+        facts = self._timing(kind, tags["rate"], None if stills else length, options)
+        tags["rate"] = facts.pop("rate")
 
         self._importer = Importer(first.format.name, size, tags["range"] == "limited", has_clear_palette(first))
         self.description = self._importer.describe(
             f"{kind}, {codec}", options, tags, notes,
-            frame_count=count or (estimate if estimate and estimate > 0 else None),
-            origins={} if count else {"frame_count": "assumed"},
-            light=(first.color_primaries, first.color_trc),
-            audio_tracks=len(container.streams.audio),
+            light=(first.color_primaries, first.color_trc), **facts, **holdings(container, stream, first),
         )  # fmt: skip
         if stream.codec_context.name == "v210" and self._v210_stride(self._last_packet):
             self._keeps_packets, self._held = True, self._last_packet
             self.description = replace(self.description, format=VIDEO_FORMATS["v210"])
 
+    def _timing(
+        self, kind: str, rate: Fraction | None, length: Fraction | None, options: SourceOptions
+    ) -> dict[str, Any]:
+        """The description's count, rate and duration, from those that the file states. Sets the clock."""
+        assert self._container
+        stream, tick, flags = self._stream, fraction(self._stream.time_base), self._container.format.flags
+        times = self._all_times(kind) if self.seekable and isinstance(self._origin, ByteStream) else None
+        count = len(times) if times else stream.frames if self.seekable else None
+        count = stream.duration if isinstance(self._origin, NumberedFiles) else count
+        # AVI keeps only the order of decoding, from which FFmpeg guesses that of showing.
+        guessed = flags & Flags.no_timestamps.value or (kind == "avi" and stream.codec_context.has_b_frames)
+        pacing = Pacing(rate, length if length and length > 0 else None)
+        if times and tick and kind != "image":
+            pacing = pacing_of(times, tick, rate, length)
+        if tick and self._first_time is not None and kind != "image" and not options.rate and not guessed:
+            self._clock = FrameClock(self._first_time, tick, pacing, bool(flags & Flags.ts_discont.value))
+        estimate = round((pacing.duration or 0) * (rate or 0))
+        facts = {"rate": pacing.rate, "frame_count": count or estimate or None}
+        facts["origins"] = {} if count else {"frame_count": "assumed"}
+        if self._clock:
+            facts |= {"duration": pacing.duration, "variable_rate": pacing.variable, "tick": tick}
+        return facts
+
+    def _all_times(self, kind: str) -> list[int] | None:
+        """If they can be had in a moment."""
+        entries = self._stream.index_entries
+        if (
+            getattr(self._origin, "size", 0) <= _COUNTED_BYTES
+            and (found := self._frame_times())
+            and (times := found.of_all())
+        ):
+            return times
+        if self._timed and kind in ("mov", "avi") and 0 < len(entries) <= self._stream.frames:
+            # These are the times of decoding, which are spaced as those of showing are.
+            return [entry.timestamp for entry in entries if not entry.is_discard]
+        return None
+
     def _is_whole_mov(self, kind: str) -> bool:
         """Its index says so more surely than its duration, which an edit may leave a part of a frame longer."""
         entries, length = self._stream.index_entries, getattr(self._origin, "size", None) or 0
         return kind == "mov" and len(entries) > 0 and entries[-1].pos + entries[-1].size <= length
-
-    def _count(self, still: bool) -> int | None:
-        if isinstance(self._origin, NumberedFiles):
-            return self._stream.duration
-        times = self._frame_times() if not still and (self._origin.size or 0) <= _COUNTED_BYTES else None
-        return (times.count() if times else None) or self._stream.frames or (1 if still else None)
 
     def _frame_times(self) -> FrameTimes | None:
         if self._times is None and self._timed:
@@ -172,6 +187,8 @@ class ContainerSource(Source):
     def _decoded(self) -> Iterator[_Picture]:
         """From where the container stands. What is damaged or cut off is left out, with a warning."""
         end, whole, begun = None, True, False
+        if self._clock:
+            self._clock.restart()
         for packet in self._packets():
             if packet.size and packet.pts is not None:
                 end = max(end or 0, packet.pts + 1.5 * (packet.duration or float("inf")))
@@ -204,7 +221,7 @@ class ContainerSource(Source):
             return [] if not packet.size or packet.is_discard else [packet] if self._v210_stride(packet) else None
         self._last_packet = packet
         try:
-            return list(self._stream.decode(packet))
+            return list(self._decoder.decode(packet))
         except av.FFmpegError:
             return None
 
@@ -220,7 +237,9 @@ class ContainerSource(Source):
 
     def _take(self) -> _Picture | None:
         picture, self._held = self._held if self._held is not None else next(self._pictures, None), None
-        self._next += picture is not None
+        if picture is not None:
+            self._time = self._clock.time(self._next, picture.pts) if self._clock else None
+            self._next += 1
         return picture
 
     def read(self) -> Frame | None:
@@ -229,13 +248,15 @@ class ContainerSource(Source):
                 return None
             number = self._next - 1
             if isinstance(picture, av.Packet):
-                return Frame(number, np.frombuffer(memoryview(picture), np.uint8), self._v210_stride(picture))
+                return Frame(
+                    number, np.frombuffer(memoryview(picture), np.uint8), self._v210_stride(picture), self._time
+                )
             if (shape := (picture.width, picture.height, picture.format.name)) != self._shape:
                 was, now = ("{}x{} {}".format(*each) for each in (self._shape, shape))
                 raise InputError(
                     f"{self.name} changes from {was} to {now} at frame {number}; take the frames before it"
                 )
-            return self._importer.from_av(number, picture)
+            return self._importer.from_av(number, picture)._replace(time=self._time)
 
     def seek(self, number: int) -> None:
         with self._reading():
@@ -263,6 +284,7 @@ class ContainerSource(Source):
             self._container.seek(start, stream=self._stream)
         except av.FFmpegError:
             return False
+        self._decoder.flush_buffers()
         self._pictures = self._decoded()
         key = next((p for p in self._pictures if isinstance(p, av.Packet) or p.key_frame), None)
         if key is None or key.pts is None or key.pts > wanted:
@@ -279,19 +301,3 @@ class ContainerSource(Source):
         self._close_containers()
         if isinstance(self._origin, ByteStream):
             self._origin.close()
-
-
-def _prominence(stream: av.VideoStream) -> tuple[bool, int]:
-    return (
-        not stream.disposition & stream.disposition.attached_pic,
-        stream.codec_context.width * stream.codec_context.height,
-    )
-
-
-def _stated_end(container: av.container.InputContainer, stream: av.VideoStream) -> Fraction | None:
-    """In seconds."""
-    if stream.duration and (tick := fraction(stream.time_base)):
-        return ((stream.start_time or 0) + stream.duration) * tick
-    if match := re.fullmatch(r"(\d{1,9}):(\d\d):(\d\d(?:\.\d{1,9})?)", stream.metadata.get("DURATION", "")):
-        return (int(match[1]) * 60 + int(match[2])) * 60 + Fraction(match[3])
-    return Fraction(container.duration, av.time_base) if container.duration and len(container.streams) == 1 else None

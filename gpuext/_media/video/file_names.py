@@ -9,8 +9,10 @@ from gpuext._descriptions.video.formats import FORMAT_NAMES, VideoFormat
 
 RAW_SUFFIXES = frozenset(f".{name}" for name in ("yuv", "raw", "bin", *FORMAT_NAMES))
 # Other suffixes are tried as containers too, unless there is a size to read them as raw with.
-_CONTAINERS = "avi avif bmp dpx dv exr gif heic jpeg jpg m2ts m4v mkv mov mp4 mpg mts mxf nut png tif tiff ts webm webp"
-CONTAINER_SUFFIXES = frozenset(f".{name}" for name in _CONTAINERS.split())
+_STILLS = "avif bmp dpx exr heic jp2 jpeg jpg pgm png ppm tga tif tiff webp"
+_CLIPS = "avi dv gif m2ts m4v mkv mov mp4 mpg mts mxf nut ts webm"
+STILL_SUFFIXES = frozenset(f".{name}" for name in _STILLS.split())
+CONTAINER_SUFFIXES = STILL_SUFFIXES | {f".{name}" for name in _CLIPS.split()}
 
 NAMED_SIZES = {
     "sqcif": (128, 96),

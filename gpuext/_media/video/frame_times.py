@@ -18,6 +18,13 @@ def packets(container: av.container.InputContainer, stream: av.stream.Stream) ->
         yield from container.demux(stream)
 
 
+def _is_shown(packet: Any, stream: av.stream.Stream) -> bool:
+    if not packet.size or packet.is_discard:
+        return False
+    # VP8 has packets for pictures that are only referred to: RFC 6386, section 9.1.
+    return stream.codec_context.name != "vp8" or bool(memoryview(packet)[0] & 0x10)
+
+
 class FrameTimes:
     """Reads packets as far as it is asked to, and decodes none. It takes over the container."""
 
@@ -34,7 +41,7 @@ class FrameTimes:
             # The largest files are of this kind, and their index saves reading them.
             yield from [entry.timestamp for entry in entries if not entry.is_discard]
         else:
-            yield from (p.pts for p in packets(self._container, stream) if p.size and not p.is_discard)
+            yield from (p.pts for p in packets(self._container, stream) if _is_shown(p, stream))
 
     def time(self, number: int) -> int | None:
         """None if only counting will find the frame. Past the end, the last frame's."""
@@ -46,9 +53,9 @@ class FrameTimes:
         usable = self._trusted and self._times[:1] == [self._first]
         return self._times[min(number, len(self._times) - 1)] if usable else None
 
-    def count(self) -> int | None:
+    def of_all(self) -> list[int] | None:
         """Reads the whole file."""
-        return None if self.time(sys.maxsize) is None else len(self._times)
+        return None if self.time(sys.maxsize) is None else self._times
 
     def _add(self, time: int | None) -> None:
         place = bisect.bisect(self._times, time or 0)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -72,9 +72,19 @@ class Description:
     """How frames are turned to be shown; see `_media.orientation`. They and `size` are as stored."""
     timecode: str | None = None
     """Of the first frame, as HH:MM:SS:FF; or HH:MM:SS;FF if numbers are dropped."""
-    first_number: int = 0
-    """In the name of the first of numbered stills."""
+    file_numbers: tuple[int, ...] | None = None
+    """Of numbered stills, the number in each one's name."""
     peak_nits: float | None = None
+    tick: Fraction | None = None
+    """The unit of the frames' own times, in seconds."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Such as the title, by FFmpeg's names."""
+    extras: tuple[str, ...] = ()
+    """What else the file holds, which no output keeps: "2 subtitle tracks"."""
+
+    @property
+    def first_number(self) -> int:
+        return self.file_numbers[0] if self.file_numbers else 0
 
     @property
     def interlaced(self) -> bool:
