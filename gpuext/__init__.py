@@ -15,7 +15,7 @@ _HOMES = {
     **dict.fromkeys(("resize", "warp", "remap", "PreparedSource"), "arrays.functions"),
     **dict.fromkeys(("glsl", "program"), "gl.shader_source"),
     **dict.fromkeys(("decode", "encode", "repack"), "video.functions"),
-    **dict.fromkeys(("decode_stream", "encode_stream", "repack_stream"), "video.functions"),
+    **dict.fromkeys(("decode_stream", "encode_stream", "repack_stream"), "video.streams"),
 }
 
 if TYPE_CHECKING:
@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from gpuext._api.gl.shader_source import glsl, program
     from gpuext._api.gl.texture import Texture
     from gpuext._api.video.frame import VideoFrame
-    from gpuext._api.video.functions import decode, decode_stream, encode, encode_stream, repack, repack_stream
+    from gpuext._api.video.functions import decode, encode, repack
+    from gpuext._api.video.streams import decode_stream, encode_stream, repack_stream
 else:
 
     def __getattr__(name: str) -> object:

@@ -2,8 +2,6 @@
 
 from fractions import Fraction
 
-import numpy as np
-
 from gpuext._descriptions.layout import Layout
 
 Conversion = tuple[tuple[Fraction, ...], ...]
@@ -34,10 +32,14 @@ def _scaling(scales: _Row, offsets: _Row = (0, 0, 0, 0)) -> Conversion:
 
 def chain(*steps: Conversion) -> Conversion:
     """The steps applied in order, as one."""
-    total = np.identity(5, dtype=object)
-    for step in steps:
-        total = np.array([*step, (0, 0, 0, 0, 1)], dtype=object).dot(total)
-    return _conversion(*total[:4])
+    # Not NumPy's product of object arrays, which turns a KeyboardInterrupt into a SystemError.
+    total = steps[0]
+    for step in steps[1:]:
+        rows = (*total, (0, 0, 0, 0, 1))
+        total = _conversion(
+            *(tuple(sum(w * row[j] for w, row in zip(out, rows, strict=True) if w) for j in range(5)) for out in step)
+        )
+    return total
 
 
 def _quantisation(layout: Layout, range: str | None) -> tuple[_Row, _Row]:
@@ -47,7 +49,8 @@ def _quantisation(layout: Layout, range: str | None) -> tuple[_Row, _Row]:
     step = 1 << layout.bits[1] - 8
     if range == "full":
         return layout.full_scale, (128 * step, 0, 128 * step, 0)
-    return (224 * step, 219 * step, 224 * step, layout.full_scale[3]), (128 * step, 16 * step, 128 * step, 0)
+    chroma = 224 * step * layout.has_chroma
+    return (chroma, 219 * step, chroma, layout.full_scale[3]), (128 * step, 16 * step, 128 * step, 0)
 
 
 def to_codes(layout: Layout, range: str | None = None) -> Conversion:
@@ -62,9 +65,11 @@ def from_codes(layout: Layout, range: str | None = None) -> Conversion:
     return _scaling(inverse, shifts)
 
 
-def same_codes(source: Layout, opaque: int) -> Conversion:
-    """Codes pass unchanged; if the source has no alpha, alpha is `opaque`."""
-    return _scaling((1, 1, 1, 1)) if source.bits[3] else _scaling((1, 1, 1, 0), (0, 0, 0, opaque))
+def same_codes(source: Layout, depth: int) -> Conversion:
+    """Codes pass unchanged. Chroma that the source lacks is neutral, and alpha opaque."""
+    missing = (1 << depth - 1, 0, 1 << depth - 1, (1 << depth) - 1)
+    held = tuple(int(bits > 0) for bits in source.bits)
+    return _scaling(held, tuple(0 if has else code for has, code in zip(held, missing, strict=True)))
 
 
 def rgb_to_ycbcr(matrix: str) -> Conversion:

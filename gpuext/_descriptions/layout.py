@@ -1,4 +1,4 @@
-"""Where each component of a row of pixels lies in memory.
+"""Where each component of an image lies in memory.
 
 GL's (format, type) pairs, named video formats and NumPy images all resolve to a `Layout`.
 """
@@ -50,11 +50,13 @@ class Plane:
     """A run of words whose elements repeat `order` once for every `pixels` pixels.
 
     In the order of a pixel pair, U (Cb) and V (Cr) belong to the even pixel; the second Y or A is the odd one's.
+    A row of words serves `rows` rows of pixels. Odd sizes are rounded up.
     """
 
     word: Word
     order: str
     pixels: int
+    rows: int = 1
 
     @cached_property
     def group_pixels(self) -> int:
@@ -67,20 +69,43 @@ class Plane:
         return self.group_pixels > 2
 
     def elements(self, pixels: int) -> int:
-        return pixels // self.pixels * len(self.order)
+        return -(-pixels // self.pixels) * len(self.order)
 
     def row_bytes(self, pixels: int) -> int:
         """The bytes of the words that this many pixels reach into."""
         return -(-self.elements(pixels) // len(self.word.fields)) * self.word.size
 
+    def height(self, pixel_rows: int) -> int:
+        return -(-pixel_rows // self.rows)
+
 
 @dataclass(frozen=True)
 class Layout:
     planes: tuple[Plane, ...]
+    """The first has a row for each row of pixels."""
+
+    @cached_property
+    def subsampling(self) -> tuple[int, int]:
+        """The pixels across and down that share a chroma sample."""
+        return max(plane.pixels for plane in self.planes), max(plane.rows for plane in self.planes)
 
     @property
     def subsampled(self) -> bool:
+        return self.subsampling != (1, 1)
+
+    @property
+    def needs_even_width(self) -> bool:
+        """Whether luma is packed in pairs."""
         return self.planes[0].pixels == 2
+
+    @property
+    def is_ycbcr(self) -> bool:
+        return "Y" in self.planes[0].order
+
+    @property
+    def has_chroma(self) -> bool:
+        """Whether it holds colour: not so for grey."""
+        return self.bits[0] > 0
 
     @property
     def word(self) -> Word:
@@ -107,5 +132,6 @@ def plain_layout(word: Word, order: str) -> Layout:
     return Layout((Plane(word, order, 1),))
 
 
-def subsampled_layout(word: Word, *orders: str) -> Layout:
-    return Layout(tuple(Plane(word, order, 2) for order in orders))
+def subsampled_layout(word: Word, *orders: str, by: tuple[int, int] = (2, 1)) -> Layout:
+    """A plane for each order. Those with chroma are subsampled."""
+    return Layout(tuple(Plane(word, order, *(by if {"U", "V"} & set(order) else (1, 1))) for order in orders))

@@ -1,4 +1,4 @@
-"""A 4:2:2 frame that stays with the back end, for drawing or capturing with no readback."""
+"""A video frame that stays with the back end, for drawing or capturing with no readback."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,6 +19,7 @@ class VideoFrame(Owned):
 
     def __init__(self, owner: Owner, format: str, size: Sequence[int]) -> None:
         memory = FrameMemory(format, size, None)
+        self._name = format
         self._format, self._size = memory.format, memory.size
         self._frame = owner.use().frame(self._format.layout, self._size)
         super().__init__(owner)
@@ -34,8 +35,10 @@ class VideoFrame(Owned):
     def read(self, *, stride: Stride = None, out: Any = None) -> Bytes:
         """Returns what `gpuext.encode` returns."""
         self._use()
-        memory, planes = FrameMemory(self._format.name, self._size, stride).write_to(out)
-        self._frame.read(planes)
+        frame = FrameMemory(self._format.name, self._size, stride)
+        memory = frame.checked_out(out)
+        frame.zero_own_padding(memory)
+        self._frame.read(frame.planes_of(memory))
         return memory
 
     def decode(
@@ -47,13 +50,13 @@ class VideoFrame(Owned):
         matrix: str = "auto",
         range: str = "limited",
         siting: str = "left",
+        interlaced: bool = False,
     ) -> None:
         """As `gpuext.decode`, into a framebuffer or level 0 of a 2D texture, which is RGBA and the frame's size."""
         layout = self._image_layout("target", target, channels)
-        colour = video_transfers.checked_colour(matrix, range, self._size)
-        filter = video_transfers.upsampling(upsample, siting, self._owner.printed)
-        to_rgb = None if video_transfers.holds_codes(channels) else colour
-        self._frame.decode(video_transfers.decoding(self._format, layout, to_rgb, filter), target._storage)
+        colour = video_transfers.checked_colour(matrix, range, self._size, self._name)
+        filter = video_transfers.upsampling(upsample, siting, interlaced, self._owner.printed)
+        self._frame.decode(video_transfers.decoding(self._format, layout, colour, filter), target._storage)
         if isinstance(target, Texture):
             target._changed(0)
 
@@ -66,13 +69,13 @@ class VideoFrame(Owned):
         matrix: str = "auto",
         range: str = "limited",
         siting: str = "left",
+        interlaced: bool = False,
     ) -> None:
         """As `gpuext.encode`, from a framebuffer or level 0 of a 2D texture, which is RGBA and the frame's size."""
         layout = self._image_layout("source", source, channels)
-        colour = video_transfers.checked_colour(matrix, range, self._size)
-        filter = video_transfers.downsampling(downsample, siting, self._owner.printed)
-        from_rgb = None if video_transfers.holds_codes(channels) else colour
-        self._frame.encode(video_transfers.encoding(layout, self._format, from_rgb, filter), source._storage)
+        colour = video_transfers.checked_colour(matrix, range, self._size, self._name)
+        filter = video_transfers.downsampling(downsample, siting, interlaced, self._owner.printed)
+        self._frame.encode(video_transfers.encoding(layout, self._format, colour, filter), source._storage)
 
     def _image_layout(self, argument: str, image: Texture | Framebuffer, channels: str) -> Layout:
         self._use()

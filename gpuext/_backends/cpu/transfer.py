@@ -7,35 +7,28 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuext._descriptions.chroma_taps import Taps
 from gpuext._descriptions.layout import CHANNELS, Bytes, Layout, Plane, Word
-from gpuext._descriptions.transfer import ChromaFilter, Span, Transfer
+from gpuext._descriptions.transfer import Span, Transfer
 
 Samples = NDArray[np.float64]
 """One channel as `[row, pixel]`, or `[row, pair]` for subsampled chroma."""
 
 _STRIP_PIXELS = 1 << 16  # keeps the float64 temporaries in cache
 
-# Every upsampling mode is zero fill and then a convolution. By (mode, centred):
-_TAPS = {
-    ("replicate", False): np.array([1.0, 1.0]),
-    ("replicate", True): np.array([1.0, 1.0]),
-    ("zero_fill", False): np.array([1.0]),
-    ("zero_fill", True): np.array([1.0]),
-    ("average", False): np.array([1, 2, 1]) / 2,
-    ("average", True): np.array([1, 3, 3, 1]) / 4,
-    ("cubic", False): np.array([-1, 0, 9, 16, 9, 0, -1]) / 16,
-    ("cubic", True): np.array([-3, -9, 29, 111, 111, 29, -9, -3]) / 128,
-}
-
 
 def transfer_rows(transfer: Transfer, span: Span, source: Sequence[Bytes], target: Sequence[Bytes]) -> None:
-    step = max(1, _STRIP_PIXELS // span.width)
+    height, step = len(source[0]), 2 * max(1, _STRIP_PIXELS // 2 // span.width)
     with np.errstate(invalid="ignore", over="ignore"):
-        for top in range(0, len(source[0]), step):
-            channels = _read(transfer.source, span, [plane[top : top + step] for plane in source])
-            if transfer.source.word.kind == "float" and transfer.target.word.kind != "float":
-                channels = {index: np.where(np.isnan(values), 0, values) for index, values in channels.items()}
-            _write(transfer.target, span, _convert(transfer, channels), [p[top : top + step] for p in target])
+        for top in range(0, height, step):
+            strip = (top, min(top + step, height))
+            results = _convert(transfer, span, source, strip)
+            planes = zip(transfer.target.planes, target, strict=True)
+            _write(transfer.target, span, results, [rows[_rows_of(plane, strip)] for plane, rows in planes])
+
+
+def _rows_of(plane: Plane, strip: tuple[int, int]) -> slice:
+    return slice(plane.height(strip[0]), plane.height(strip[1]))
 
 
 def _skipped_elements(plane: Plane, span: Span) -> int:
@@ -68,20 +61,21 @@ def _positions(plane: Plane, letter: str) -> list[int]:
     return [index for index, other in enumerate(plane.order) if other == letter]
 
 
-def _read(layout: Layout, span: Span, planes: Sequence[Bytes]) -> dict[int, Samples]:
-    channels = {}
-    for plane, rows in zip(layout.planes, planes, strict=True):
-        elements = _read_elements(plane.word, rows)[:, _skipped_elements(plane, span) :]
-        groups = elements[:, : plane.elements(span.width)].reshape(len(rows), -1, len(plane.order))
-        for letter in set(plane.order):
-            for channel in CHANNELS[letter]:
-                channels[channel] = groups[:, :, _positions(plane, letter)].reshape(len(rows), -1)
-    return channels
+def _read(transfer: Transfer, span: Span, plane: Plane, rows: Bytes) -> dict[int, Samples]:
+    elements = _read_elements(plane.word, rows)[:, _skipped_elements(plane, span) :]
+    if plane.word.kind == "float" and transfer.target.word.kind != "float":
+        elements = np.where(np.isnan(elements), 0, elements)
+    groups = elements[:, : plane.elements(span.width)].reshape(len(rows), -1, len(plane.order))
+    return {
+        channel: groups[:, :, _positions(plane, letter)].reshape(len(rows), -1)
+        for letter in set(plane.order)
+        for channel in CHANNELS[letter]
+    }
 
 
 def _write(layout: Layout, span: Span, channels: dict[int, Samples], planes: Sequence[Bytes]) -> None:
     for plane, rows in zip(layout.planes, planes, strict=True):
-        groups = np.empty((len(rows), span.width // plane.pixels, len(plane.order)))
+        groups = np.empty((len(rows), -(-span.width // plane.pixels), len(plane.order)))
         for letter in set(plane.order):
             samples = channels[CHANNELS[letter][0]]
             positions = _positions(plane, letter)
@@ -91,43 +85,65 @@ def _write(layout: Layout, span: Span, channels: dict[int, Samples], planes: Seq
         _write_elements(plane.word, np.pad(groups.reshape(len(rows), -1), ((0, 0), (before, after))), rows)
 
 
-def _upsample(chroma: Samples, filter: ChromaFilter) -> Samples:
-    taps = filter.taps or _TAPS[filter.mode, filter.centred]
-    pairs = chroma.shape[1]
-    result = np.zeros((len(chroma), 2 * pairs))
-    for index, tap in enumerate(taps):
-        if tap:
-            # The zeros that were filled in add nothing, so a tap reaches pixels of one parity.
-            step, parity = divmod(index - (len(taps) - 1) // 2, 2)
-            result[:, parity::2] += tap * chroma[:, np.clip(np.arange(pairs) - step, 0, pairs - 1)]
+def _weighted_rows(samples: Samples, indices: NDArray[np.int32], weights: Samples) -> Samples:
+    """A sample with no weight must not pass on its infinity."""
+    result = np.zeros((len(indices), samples.shape[1]))
+    for index, weight in zip(indices.T, weights.T[:, :, None], strict=True):
+        result += np.where(weight != 0, weight * samples[index], 0)
     return result
 
 
-def _downsample(samples: Samples, filter: ChromaFilter, for_cr: bool) -> Samples:
+def _along_rows(taps: Taps | None, samples: Samples, width: int) -> Samples:
+    if taps is None:
+        return samples
+    outputs = width if taps.upsamples else (width + 1) // 2
+    return _weighted_rows(samples.T, *taps.table(outputs, samples.shape[1])).T
+
+
+def _printed_cr(samples: Samples) -> Samples:
+    """OML_resample, pack average, as printed: centred on the odd pixel, and the last is 3/4, 1/4."""
+    samples = np.pad(samples, ((0, 0), (0, samples.shape[1] % 2)), mode="edge")
     even, odd = samples[:, 0::2], samples[:, 1::2]
-    if filter.mode == "decimate":
-        return even
-    if filter.centred:
-        return (even + odd) / 2
-    if filter.printed and for_cr:
-        inner = even[:, :-1] / 4 + odd[:, :-1] / 2 + even[:, 1:] / 4
-        return np.hstack([inner, 3 / 4 * even[:, -1:] + odd[:, -1:] / 4])
-    first = 3 / 4 * even[:, :1] + odd[:, :1] / 4
-    return np.hstack([first, odd[:, :-1] / 4 + even[:, 1:] / 2 + odd[:, 1:] / 4])
+    inner = even[:, :-1] / 4 + odd[:, :-1] / 2 + even[:, 1:] / 4
+    return np.hstack([inner, 3 / 4 * even[:, -1:] + odd[:, -1:] / 4])
 
 
-def _convert(transfer: Transfer, channels: dict[int, Samples]) -> dict[int, Samples]:
+def _read_strip(
+    transfer: Transfer, span: Span, source: Sequence[Bytes], strip: tuple[int, int], rows_shared: int
+) -> dict[int, Samples]:
+    """The source's channels, with a row for every `rows_shared` rows of pixels."""
+    channels = {}
+    for plane, rows in zip(transfer.source.planes, source, strict=True):
+        if transfer.vertical is None or plane.rows == rows_shared:
+            channels |= _read(transfer, span, plane, rows[_rows_of(plane, strip)])
+            continue
+        outputs, wanted = -(-len(source[0]) // rows_shared), slice(*(-(-row // rows_shared) for row in strip))
+        indices, weights = (part[wanted] for part in transfer.vertical.table(outputs, len(rows)))
+        first = indices.min()
+        for channel, samples in _read(transfer, span, plane, rows[first : indices.max() + 1]).items():
+            channels[channel] = _weighted_rows(samples, indices - first, weights)
+    return channels
+
+
+def _convert(transfer: Transfer, span: Span, source: Sequence[Bytes], strip: tuple[int, int]) -> dict[int, Samples]:
+    for_luma = for_chroma = _read_strip(transfer, span, source, strip, 1)
+    if transfer.vertical and not transfer.vertical.upsamples:
+        for_chroma = _read_strip(transfer, span, source, strip, 2)
     if transfer.upsamples:
-        channels = channels | {index: _upsample(channels[index], transfer.filter) for index in (0, 2)}
-        if transfer.filter.printed:
-            channels[0][:, -1] = channels[2][:, -1]
+        for index in (0, 2):
+            for_luma[index] = _along_rows(transfer.horizontal, for_luma[index], span.width)
+        if transfer.filter.printed and span.width % 2 == 0:
+            for_luma[0][:, -1] = for_luma[2][:, -1]
 
     results = {}
     for index, (*weights, offset) in enumerate(transfer.conversion):
         if transfer.target.bits[index]:
-            terms = [(weights[source], samples) for source, samples in channels.items() if weights[source]]
-            if transfer.downsamples and index in (0, 2):
-                terms = [(weight, _downsample(samples, transfer.filter, index == 2)) for weight, samples in terms]
+            channels = for_chroma if index in (0, 2) else for_luma
+            terms = [(weights[channel], samples) for channel, samples in channels.items() if weights[channel]]
+            if transfer.downsamples and index == 2 and transfer.filter.printed:
+                terms = [(weight, _printed_cr(samples)) for weight, samples in terms]
+            elif transfer.downsamples and index in (0, 2):
+                terms = [(weight, _along_rows(transfer.horizontal, samples, span.width)) for weight, samples in terms]
             results[index] = _quantise(transfer, transfer.target.full_scale[index], terms, offset)
     return results
 
@@ -135,10 +151,10 @@ def _convert(transfer: Transfer, channels: dict[int, Samples]) -> dict[int, Samp
 def _quantise(transfer: Transfer, top: int, terms: list[tuple[Fraction, Samples]], offset: Fraction) -> Samples:
     kind = transfer.target.word.kind
     if transfer.exact:
-        # Filtered samples are multiples of 1/4.
-        denominator = 4 * math.lcm(offset.denominator, *(weight.denominator for weight, _ in terms))
+        scale = transfer.scale
+        denominator = 2 * scale * math.lcm(offset.denominator, *(weight.denominator for weight, _ in terms))
         total = np.int64(int(offset * denominator) + denominator // 2) + sum(
-            int(weight * denominator / 4) * (4 * samples).astype(np.int64) for weight, samples in terms
+            int(weight * denominator / scale) * (scale * samples).astype(np.int64) for weight, samples in terms
         )
         return np.asarray(np.clip(total // denominator, 0, top), np.float64)
     value = np.asarray(sum(float(weight) * samples for weight, samples in terms) + float(offset))

@@ -2,6 +2,6 @@
 
 UPSAMPLE_MODES = ("replicate", "zero_fill", "average", "cubic")
 DOWNSAMPLE_MODES = ("decimate", "average")
-SITINGS = ("left", "center")
+SITINGS = ("left", "center", "topleft")
 MATRICES = ("auto", "bt601", "bt709", "bt2020")
 RANGES = ("limited", "full")

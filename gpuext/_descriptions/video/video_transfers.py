@@ -1,6 +1,7 @@
 """The transfers behind `decode`, `encode` and `repack`, from their keyword arguments."""
 
 import functools
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +11,9 @@ from gpuext._descriptions.errors import InputError, check_choice
 from gpuext._descriptions.layout import FLOAT32, UINT8, UINT16, Layout, Word, plain_layout
 from gpuext._descriptions.transfer import MAX_TAPS, ChromaFilter, Transfer
 from gpuext._descriptions.video.choices import DOWNSAMPLE_MODES, MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
-from gpuext._descriptions.video.formats import VideoFormat
+from gpuext._descriptions.video.formats import VideoFormat, implied_matrix
 
-# Y, Cb, Cr are G, R, B inside a transfer.
-CHANNEL_ORDERS = {"rgb": "RGB", "rgba": "RGBA", "bgr": "BGR", "bgra": "BGRA", "ycbcr": "GRB", "ycbcra": "GRBA"}
+CHANNEL_ORDERS = {"rgb": "RGB", "rgba": "RGBA", "bgr": "BGR", "bgra": "BGRA", "ycbcr": "YUV", "ycbcra": "YUVA"}
 _WORDS = {word.dtype: word for word in (UINT8, UINT16, FLOAT32)}
 
 
@@ -22,31 +22,35 @@ class Colour(NamedTuple):
     range: str
 
 
-def checked_colour(matrix: str, range: str, size: tuple[int, int]) -> Colour:
-    check_choice("matrix", matrix, MATRICES)
-    return Colour(colour.default_matrix(size) if matrix == "auto" else matrix, check_choice("range", range, RANGES))
+def checked_colour(matrix: str, range: str, size: tuple[int, int], *format_names: object) -> Colour:
+    if check_choice("matrix", matrix, MATRICES) == "auto":
+        matrix = next(filter(None, map(implied_matrix, format_names)), colour.default_matrix(size))
+    return Colour(matrix, check_choice("range", range, RANGES))
 
 
-def _filter(mode: str, siting: str, printed: bool, taps: tuple[float, ...] = ()) -> ChromaFilter:
+def _filter(mode: str, siting: str, interlaced: bool, printed: bool, taps: tuple[float, ...] = ()) -> ChromaFilter:
     centred = check_choice("siting", "center" if siting == "centre" else siting, SITINGS) == "center"
-    return ChromaFilter(mode, centred, printed and mode == "average" and not centred, taps)
+    if not isinstance(interlaced, int | np.bool_) or interlaced not in (True, False):
+        raise InputError(f"interlaced is {interlaced!r}; give True or False")
+    printed = printed and mode == "average" and not centred
+    return ChromaFilter(mode, centred, printed, taps, siting != "topleft", bool(interlaced))
 
 
-def upsampling(upsample: Any, siting: str, printed: bool) -> ChromaFilter:
+def upsampling(upsample: Any, siting: str, interlaced: bool, printed: bool) -> ChromaFilter:
     if isinstance(upsample, str):
-        return _filter(check_choice("upsample", upsample, UPSAMPLE_MODES), siting, printed)
+        return _filter(check_choice("upsample", upsample, UPSAMPLE_MODES), siting, interlaced, printed)
     try:
         taps = tuple(map(float, upsample))
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         taps = ()
     if not 1 <= len(taps) <= MAX_TAPS or not all(abs(tap) < 1e6 for tap in taps):
         modes = ", ".join(UPSAMPLE_MODES)
         raise InputError(f"upsample is {upsample!r}; give {modes}, or 1 to {MAX_TAPS} finite taps")
-    return _filter("taps", siting, printed, taps)
+    return _filter("taps", siting, interlaced, printed, taps)
 
 
-def downsampling(downsample: str, siting: str, printed: bool) -> ChromaFilter:
-    return _filter(check_choice("downsample", downsample, DOWNSAMPLE_MODES), siting, printed)
+def downsampling(downsample: str, siting: str, interlaced: bool, printed: bool) -> ChromaFilter:
+    return _filter(check_choice("downsample", downsample, DOWNSAMPLE_MODES), siting, interlaced, printed)
 
 
 def holds_codes(channels: str) -> bool:
@@ -69,28 +73,56 @@ def array_layout(format: VideoFormat, channels: str, dtype: Any) -> Layout:
     return plain_layout(word, CHANNEL_ORDERS[channels])
 
 
+def _recolouring(source: Layout, target: Layout, how: Colour, to_range: str | None = None) -> colour.Conversion:
+    steps = [colour.from_codes(source, how.range if source.is_ycbcr else None)]
+    if source.is_ycbcr != target.is_ycbcr:
+        steps.append((colour.ycbcr_to_rgb if source.is_ycbcr else colour.rgb_to_ycbcr)(how.matrix))
+    return colour.chain(*steps, colour.to_codes(target, (to_range or how.range) if target.is_ycbcr else None))
+
+
+def _codes_of(format: VideoFormat) -> Layout:
+    """What the numbers in a ycbcr array mean, whatever their type."""
+    return array_layout(format, "ycbcra", None)
+
+
 @functools.lru_cache(maxsize=256)
-def decoding(format: VideoFormat, target: Layout, to_rgb: Colour | None, filter: ChromaFilter) -> Transfer:
-    """Without `to_rgb`, code values pass as they are."""
-    if to_rgb is None:
-        conversion = colour.same_codes(format.layout, format.layout.full_scale[1])
+def _shared(source: Layout, target: Layout, conversion: colour.Conversion, filter: ChromaFilter) -> Transfer:
+    return Transfer(source, target, conversion, filter)
+
+
+def _transfer(source: Layout, target: Layout, conversion: colour.Conversion, filter: ChromaFilter) -> Transfer:
+    """Options that change nothing are dropped, so that back ends compile nothing for them."""
+    wanted = Transfer(source, target, conversion, filter)
+    if wanted.vertical:
+        filter = replace(filter, printed=False)
     else:
-        from_codes = colour.from_codes(format.layout, to_rgb.range)
-        conversion = colour.chain(from_codes, colour.ycbcr_to_rgb(to_rgb.matrix), colour.to_codes(target))
-    return Transfer(format.layout, target, conversion, filter)
+        filter = replace(filter, centred_rows=True, interlaced=False) if wanted.horizontal else ChromaFilter()
+    return _shared(source, target, conversion, filter)
 
 
 @functools.lru_cache(maxsize=256)
-def encoding(source: Layout, format: VideoFormat, from_rgb: Colour | None, filter: ChromaFilter) -> Transfer:
-    if from_rgb is None:
-        conversion = colour.same_codes(source, format.layout.full_scale[1])
+def decoding(format: VideoFormat, target: Layout, how: Colour, filter: ChromaFilter) -> Transfer:
+    source = format.layout
+    if source.is_ycbcr and target.is_ycbcr:
+        conversion = colour.same_codes(source, format.depth)
     else:
-        to_codes = colour.to_codes(format.layout, from_rgb.range)
-        conversion = colour.chain(colour.from_codes(source), colour.rgb_to_ycbcr(from_rgb.matrix), to_codes)
-    return Transfer(source, format.layout, conversion, filter)
+        conversion = _recolouring(source, _codes_of(format) if target.is_ycbcr else target, how)
+    return _transfer(source, target, conversion, filter)
 
 
 @functools.lru_cache(maxsize=256)
-def repacking(source: VideoFormat, target: VideoFormat, range: str) -> Transfer:
-    conversion = colour.chain(colour.from_codes(source.layout, range), colour.to_codes(target.layout, range))
-    return Transfer(source.layout, target.layout, conversion, ChromaFilter())
+def encoding(source: Layout, format: VideoFormat, how: Colour, filter: ChromaFilter) -> Transfer:
+    if source.is_ycbcr:
+        recolouring = _recolouring(_codes_of(format), format.layout, how)
+        conversion = colour.chain(colour.same_codes(source, format.depth), recolouring)
+    else:
+        conversion = _recolouring(source, format.layout, how)
+    return _transfer(source, format.layout, conversion, filter)
+
+
+@functools.lru_cache(maxsize=256)
+def repacking(
+    source: VideoFormat, target: VideoFormat, how: Colour, to_range: str, up: ChromaFilter, down: ChromaFilter
+) -> Transfer:
+    filter = up if source.layout.subsampling > target.layout.subsampling else down
+    return _transfer(source.layout, target.layout, _recolouring(source.layout, target.layout, how, to_range), filter)

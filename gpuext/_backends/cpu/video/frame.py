@@ -14,7 +14,9 @@ from gpuext._descriptions.transfer import Span, Transfer
 class CpuFrame:
     def __init__(self, layout: Layout, size: tuple[int, int]) -> None:
         self._span = Span(size[0])
-        self._planes = [np.zeros((size[1], plane.row_bytes(size[0])), np.uint8) for plane in layout.planes]
+        self._planes = [
+            np.zeros((plane.height(size[1]), plane.row_bytes(size[0])), np.uint8) for plane in layout.planes
+        ]
 
     def write(self, planes: Sequence[Bytes]) -> None:
         for kept, given in zip(self._planes, planes, strict=True):
