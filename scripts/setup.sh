@@ -49,4 +49,4 @@ install_project() {
 }
 
 GL_PACKAGES=(libegl1 libgl1 libegl-mesa0 libglx-mesa0 libgl1-mesa-dri)
-TEST_PACKAGES=(ffmpeg git glslang-tools libvulkan1 libyuv0 mesa-vulkan-drivers x11-apps xauth xdotool xvfb)
+TEST_PACKAGES=(ffmpeg git glslang-tools libavif-bin libvulkan1 libyuv0 mesa-vulkan-drivers x11-apps xauth xdotool xvfb)

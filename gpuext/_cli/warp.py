@@ -16,7 +16,7 @@ _EXAMPLES = """examples:
 def _entries_in(path: Path) -> list[float]:
     if path.suffix.lower() != ".npy":
         return array_options.numbers(path.read_text(errors="replace")[:1000])
-    from gpuext._media.arrays.array_files import read_array
+    from gpuext._media.arrays.reading import read_array
 
     array = read_array(path).array
     return list(map(float, array.flat)) if array.shape in ((2, 3), (3, 3)) and array.dtype.kind in "iuf" else []

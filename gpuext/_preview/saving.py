@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gpuext._api.context import Context
 from gpuext._media.output_file import written_aside
-from gpuext._media.stills import png_bytes
+from gpuext._media.stills.encoding import png_bytes
 from gpuext._media.video.source import Description, Frame
 from gpuext._preview.decoding import Decoding, decode_rows
 

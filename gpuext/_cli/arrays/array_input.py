@@ -10,7 +10,8 @@ import numpy as np
 
 from gpuext._cli.shared.options import UsageError
 from gpuext._descriptions.errors import InputError
-from gpuext._media.arrays.array_files import Array, ArrayFile, read_array
+from gpuext._media.arrays.array_file import Array, ArrayFile
+from gpuext._media.arrays.reading import read_array
 from gpuext._tiling.tiles import forget_pages
 
 _SAMPLES_AT_ONCE = 1 << 22
@@ -57,7 +58,7 @@ def _in_a_supported_type(array: Array, name: object) -> Array:
 
 
 def read_input(arguments: argparse.Namespace, dimensions: int) -> Input:
-    file = read_array(arguments.input)
+    file = read_array(arguments.input).looked_up()
     shape = file.array.shape
     if file.dimensions not in (None, dimensions) or len(shape) - dimensions not in (0, 1):
         kind = f"is {file.dimensions}D, with" if file.dimensions else "has"

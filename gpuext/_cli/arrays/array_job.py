@@ -11,7 +11,8 @@ import gpuext
 from gpuext._cli.arrays.array_input import read_input
 from gpuext._cli.shared.options import UsageError
 from gpuext._descriptions.arrays.options import check_sides
-from gpuext._media.arrays.array_files import new_array_file
+from gpuext._media.arrays.array_file import Array
+from gpuext._media.arrays.writing import write_array
 from gpuext._media.output_file import written_aside
 from gpuext._tiling.tiles import reporting_to
 
@@ -45,21 +46,25 @@ def run_job(
         array = given.file.array
         size = size or array.shape[1::-1]
         check_sides("the result", size, max_side)
-        out = stack.enter_context(new_array_file(output, (*size[::-1], *array.shape[len(size) :]), given.file))
         ctx = stack.enter_context(gpuext.Context(arguments.backend))
         options = {name: getattr(arguments, name) for name in ("filter", "anisotropy", "border", "fill")}
-        with _progress():
-            resample(
-                array,
-                size=size,
-                period=given.period,
-                nodata=given.nodata,
-                weights=given.weights,
-                out=out,
-                ctx=ctx,
-                **options,
-            )
-        if plot:
-            from gpuext._cli.arrays.array_plot import plot_arrays
 
-            plot_arrays(plot, {arguments.input.name: array, arguments.output.name: out}, given, ctx)
+        def fill(out: Array) -> None:
+            with _progress():
+                resample(
+                    array,
+                    size=size,
+                    period=given.period,
+                    nodata=given.nodata,
+                    weights=given.weights,
+                    out=out,
+                    ctx=ctx,
+                    **options,
+                )
+            if plot:
+                from gpuext._cli.arrays.array_plot import plot_arrays
+
+                plot_arrays(plot, {arguments.input.name: array, arguments.output.name: out}, given, ctx)
+
+        like = given.file._replace(tiff_tags={})
+        write_array(output, (*size[::-1], *array.shape[len(size) :]), like, fill)

@@ -7,7 +7,7 @@ import numpy as np
 
 import gpuext
 from gpuext._cli.arrays.array_input import Input
-from gpuext._media.arrays.array_files import Array
+from gpuext._media.arrays.array_file import Array
 from gpuext._media.arrays.plot import PANEL_SIDE, Panel, write_plot
 
 

@@ -10,7 +10,8 @@ from PIL import Image
 
 from gpuext._cli.shared.options import UsageError
 from gpuext._descriptions.errors import InputError
-from gpuext._media.arrays.array_files import Array, read_array
+from gpuext._media.arrays.array_file import Array
+from gpuext._media.arrays.reading import read_array
 
 _PICTURE_SIDE = 2048
 _FIELD_SIDE = 4096
@@ -18,7 +19,7 @@ _FIELD_SIDE = 4096
 
 def _read_pixels(path: Path) -> Array:
     """Indexed [y, x, channel]."""
-    file = read_array(path)
+    file = read_array(path).looked_up()
     pixels = file.array[..., None] if file.array.ndim == 2 else file.array
     if pixels.ndim != 3 or not pixels.size or pixels.shape[2] > 4 or file.dimensions == 3:
         raise InputError(f"{path} has shape {file.array.shape}; a picture is (height, width), or has 1 to 4 channels")

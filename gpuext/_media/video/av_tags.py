@@ -47,20 +47,24 @@ def _shown_facts(frame: av.VideoFrame) -> dict[str, str]:
     return dict(re.findall(r" (cl|i):(\w+)", "".join(message for _, _, message in log)))
 
 
+def matrix_tag(code: int) -> tuple[str | None, list[str]]:
+    """With a note if it is one that is not followed."""
+    if code in _MATRICES or code in _NO_MATRIX:
+        return _MATRICES.get(code), []
+    return None, [f"its matrix (number {code} of ITU-T H.273) is none of BT.601, 709 and 2020; colours may be off"]
+
+
 def read_tags(stream: av.VideoStream, frame: av.VideoFrame) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The tags that `describe` takes, and notes on those that are not followed."""
     shown, codec = _shown_facts(frame), stream.codec_context
-    matrix = codec.colorspace if frame.colorspace in _NO_MATRIX else frame.colorspace
+    matrix, notes = matrix_tag(codec.colorspace if frame.colorspace in _NO_MATRIX else frame.colorspace)
     dominance = {"T": "top first", "B": "bottom first"}.get(shown.get("i", ""))
     tags = {
         "rate": fraction(stream.guessed_rate or stream.average_rate),
         "aspect": fraction(stream.sample_aspect_ratio or codec.sample_aspect_ratio),
         "field_order": dominance or _FIELD_ORDERS.get(getattr(codec, "field_order", 0)),  # from PyAV 18
-        "matrix": _MATRICES.get(matrix),
+        "matrix": matrix,
         "range": "full" if frame.format.name.startswith("yuvj") else RANGES.get(frame.color_range or codec.color_range),
         "siting": _SITINGS.get(shown.get("cl", "")),
     }
-    notes = []
-    if matrix not in _MATRICES and matrix not in _NO_MATRIX:
-        notes.append(f"its matrix (number {matrix} of ITU-T H.273) is none of BT.601, 709 and 2020; colours may be off")
     return tags, tuple(notes)

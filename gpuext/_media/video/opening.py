@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gpuext._descriptions.errors import InputError
+from gpuext._media.stills.reading import is_still
 from gpuext._media.video import y4m
 from gpuext._media.video.byte_stream import ByteStream
 from gpuext._media.video.file_names import CONTAINER_SUFFIXES, RAW_SUFFIXES, named_facts
@@ -67,6 +68,11 @@ def _open_stream(stream: ByteStream, options: SourceOptions) -> Source:
         return RawSource(stream, options)
 
     refuse_references(stream)
+    if stream.size and stream.path and is_still(Path(stream.path)):
+        from gpuext._media.video.still_source import StillSource
+
+        stream.close()
+        return StillSource(stream.name, [Path(stream.path)], options)
     from gpuext._media.video.container import ContainerSource, UnreadableError
 
     start = stream.position

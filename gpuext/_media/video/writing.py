@@ -1,5 +1,6 @@
 """Writes frames to their destination: raw, Y4M and stills here, and containers through `container_writer`."""
 
+import functools
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,8 +14,8 @@ from numpy.typing import NDArray
 
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.layout import Bytes
-from gpuext._media import stills
 from gpuext._media.output_file import check_output, written_aside
+from gpuext._media.stills.encoding import still_bytes
 from gpuext._media.video import y4m
 from gpuext._media.video.byte_stream import widen_pipe
 from gpuext._media.video.destination import STILL_TYPES, Destination
@@ -87,7 +88,7 @@ class Writer:
             yield file
 
     def _write_stills(self, to: Destination, images: Iterable[NDArray[Any]]) -> None:
-        encode = stills.png_bytes if to.type == "png" else stills.tiff_bytes
+        encode = functools.partial(still_bytes, to.type)
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
         compressing: deque[tuple[int, Future[bytes]]] = deque()
 

@@ -1,0 +1,1 @@
+"""Still pictures: the one reader that serves both video and arrays, and their encoders."""
