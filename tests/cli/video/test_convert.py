@@ -44,7 +44,7 @@ def test_the_same_layout_is_copied_and_its_last_row_padded(convert):
 
 def test_a_png_records_the_pixel_aspect(convert):
     convert("pattern a.png --size 64x32 --aspect 16:15")
-    assert probe("a.png")["sample_aspect_ratio"] == "16:15"
+    assert Image.open("a.png").info["aspect"] == (15, 16)  # pixels to a unit
 
 
 def test_a_layout_that_nothing_names_is_kept_and_told(convert, y4m):

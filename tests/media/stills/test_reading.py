@@ -8,7 +8,6 @@ import warnings
 from fractions import Fraction
 from pathlib import Path
 
-import cv2
 import numpy as np
 import pytest
 import tifffile
@@ -95,8 +94,8 @@ def test_a_png_with_one_clear_colour(rng, mode):
 @pytest.mark.parametrize("name", ["a.png", "a.ppm", "a.tif", "a.sgi", "a.dpx"])
 def test_16_bit_colour_keeps_its_depth(rng, name):
     image = rng.integers(0, 65536, (6, 8, 3), np.uint16)
-    cv2.imwrite("in.png", image[..., ::-1])
-    run(f"ffmpeg -i in.png {name}")
+    image.tofile("in.raw")
+    run(f"ffmpeg -f rawvideo -pix_fmt rgb48le -s 8x6 -i in.raw {name}")
     assert_both_read(name, image)
 
 
