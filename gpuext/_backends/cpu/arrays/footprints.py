@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._backends.cpu.gl.sampling import Doubles, Integers, footprint
-from gpuext._descriptions.arrays.resampling import FAR, SHRINK_SLACK, TAPS_ACROSS, Homography, Lookup, Mapping
+from gpuext._descriptions.arrays.resampling import FAR, SHRINK_SLACK, Homography, Lookup, Mapping
 from gpuext._descriptions.gl.sampler import MAX_DERIVATIVE
 
 
@@ -61,15 +61,33 @@ def spots_of(mapping: Mapping, width: int, rows: range, nearest: bool) -> Spots:
     return Spots(exist.ravel(), np.floor(at + 0.5) if nearest else at, ddx, ddy)
 
 
+def _thinned(taps: Doubles, sides: Doubles, most: int) -> Doubles:
+    """At most `most` taps, about as far apart along one side as along the other."""
+    tall = sides[:, 1:] > sides[:, :1] + SHRINK_SLACK
+    (along, across), (longer, shorter) = (np.where(tall, pair[:, ::-1], pair).T for pair in (taps, sides))
+    across = np.clip(np.floor(np.sqrt(most * shorter / longer) + SHRINK_SLACK), 1, across)
+    fewer = np.stack([np.minimum(along, most // across), across], axis=-1)
+    return np.where(taps.prod(-1, keepdims=True) <= most, taps, np.where(tall, fewer[:, ::-1], fewer))
+
+
 def _area(spots: Spots, anisotropy: int) -> tuple[NDArray[np.bool_], Iterator[Lookups]]:
-    along = max(TAPS_ACROSS, 2 * anisotropy)
-    sides = np.stack([np.linalg.norm(d, axis=-1) for d in (spots.ddx, spots.ddy)], axis=-1)
-    limits = np.add([TAPS_ACROSS, along, max(along**0.5, TAPS_ACROSS)], SHRINK_SLACK)
-    excess = (np.stack([sides.min(-1), sides.max(-1), np.sqrt(sides.prod(-1))], axis=-1) / limits).max(-1)
+    """The rule of shaders/area.glsl, which gives the reasons."""
+    (ax, ay), (bx, by), most = spots.ddx.T, spots.ddy.T, max(2 * anisotropy, 16)
+    sides = np.maximum(np.stack([np.hypot(ax, ay), np.hypot(bx, by)], axis=-1), 1e-6)
+    longest, area = sides.max(-1), np.abs(ax * by - ay * bx)
+    limits = np.add([6, max(2 * anisotropy, 6), (2 * most) ** 0.5], SHRINK_SLACK)
+    excess = (np.stack([area / longest, longest, np.sqrt(area)], axis=-1) / limits).max(-1)
     level = np.ceil(np.log2(np.maximum(excess, 1))).astype(np.int64)
+    slant = np.clip(8 * (np.abs(ax * ay) + np.abs(bx * by)) / (sides**2).sum(-1) - SHRINK_SLACK, 0, 1)
+    slant *= np.clip(8 * (longest - 1 - SHRINK_SLACK), 0, 1)
+
     sides /= 2.0 ** level[:, None]
-    taps = np.clip(np.ceil(sides - SHRINK_SLACK), 1, along).astype(np.int64)
-    spacing = np.clip(4 * (sides - 1), 0, 1 / taps)
+    fewest = np.where((slant > 0) & (level == 0), 2, 1)[:, None]
+    taps = _thinned(np.maximum(np.ceil(sides - SHRINK_SLACK), fewest), sides, most).astype(np.int64)
+    even = np.clip(4 * (sides - 1), 0, 1 / taps)
+    blur = 3 * (1 - 0.25 ** level[:, None])
+    matched = np.sqrt(np.maximum(1 - blur / sides**2, 0) / np.maximum(taps**2 - 1, 1))
+    spacing = even + slant[:, None] * (matched - even)
     count = taps.prod(-1)
 
     def lookups() -> Iterator[Lookups]:
