@@ -35,16 +35,30 @@ vec4 gpuext_phase(sampler3D image, vec3 str, ivec3 wrap, vec4 border) {
     return gpuext_filter_level(image, level, GPUEXT_PHASE, str);
 }
 
+// One wrap mode for all axes.
+vec4 gpuext_phase(sampler2D image, vec2 st, int wrap, vec4 border) {
+    return gpuext_phase(image, st, ivec2(wrap), border);
+}
+
+vec4 gpuext_phase(sampler3D image, vec3 str, int wrap, vec4 border) {
+    return gpuext_phase(image, str, ivec3(wrap), border);
+}
+
+// With a border of zero.
+vec4 gpuext_phase(sampler2D image, float s, int wrap) { return gpuext_phase(image, s, wrap, vec4(0.0)); }
+vec4 gpuext_phase(sampler2D image, vec2 st, int wrap) { return gpuext_phase(image, st, wrap, vec4(0.0)); }
+vec4 gpuext_phase(sampler3D image, vec3 str, int wrap) { return gpuext_phase(image, str, wrap, vec4(0.0)); }
+
 vec4 gpuext_phase(sampler2D image, float s) {
-    return gpuext_phase(image, s, GPUEXT_CLAMP_TO_EDGE, vec4(0.0));
+    return gpuext_phase(image, s, GPUEXT_CLAMP_TO_EDGE);
 }
 
 vec4 gpuext_phase(sampler2D image, vec2 st) {
-    return gpuext_phase(image, st, ivec2(GPUEXT_CLAMP_TO_EDGE), vec4(0.0));
+    return gpuext_phase(image, st, GPUEXT_CLAMP_TO_EDGE);
 }
 
 vec4 gpuext_phase(sampler3D image, vec3 str) {
-    return gpuext_phase(image, str, ivec3(GPUEXT_CLAMP_TO_EDGE), vec4(0.0));
+    return gpuext_phase(image, str, GPUEXT_CLAMP_TO_EDGE);
 }
 
 #endif

@@ -31,7 +31,7 @@ struct gpuext_TextureState {
     int magnify;   // the method within a level
     int minify;
     bool blends_levels;
-    float crossover;  // c of GL 1.2.1, section 3.8.6
+    float crossover;  // c of GL 1.2.1, section 3.8.6, and a little more for the rounding in lambda
     vec2 lod_range;
     vec3 bias_scale;
     int anisotropy;

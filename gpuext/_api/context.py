@@ -1,7 +1,7 @@
 """Contexts: pixel-store state and the making of objects."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,11 @@ from gpuext._descriptions.gl.sampler import MAX_ANISOTROPY
 
 if TYPE_CHECKING:
     import moderngl as mgl
+
+_EXTENSIONS = (
+    "GL_OML_resample GL_OML_subsample GL_SGIX_resample GL_SGIX_subsample GL_SGIX_texture_lod_bias "
+    "GL_SGIX_texture_mipmap_anisotropic GL_SGIX_texture_phase"
+)
 
 
 class Context(Releasable):
@@ -79,34 +84,41 @@ class Context(Releasable):
         self._store[direction] = dataclasses.replace(self._store[direction], **change)
 
     @contextmanager
-    def pixel_state(self, settings: Mapping[int, float] | None = None) -> Iterator[None]:
-        """Applies pixel-store settings, and restores all pixel-store state when the `with` block ends."""
+    def pixel_state(self, settings: Mapping[int, float] | Iterable[tuple[int, float]] | None = None) -> Iterator[None]:
+        """Applies `settings`, a mapping or pairs, and restores all pixel-store state when the `with` block ends."""
         self._owner.use()
+        try:
+            changes = dict(() if settings is None else settings)
+        except (TypeError, ValueError):
+            raise InputError(f"settings is {settings!r}; it takes {{pname: value}} or (pname, value) pairs") from None
         saved = dict(self._store)
         try:
-            for pname, value in (settings or {}).items():
+            for pname, value in changes.items():
                 self.pixel_store(pname, value)
             yield
         finally:
             self._store.update(saved)
 
-    def get(self, pname: int) -> int:
-        """glGetIntegerv, for pixel-store state and the limits."""
+    def get(self, pname: int) -> Any:
+        """glGetIntegerv, for pixel-store state and the limits; or for EXTENSIONS, glGetString."""
         backend = self._owner.use()
         values = {name: getattr(self._store[way], field) for name, (way, field, _) in STORE_PARAMETERS.items()}
         values |= {
+            gl.EXTENSIONS: _EXTENSIONS,
             gl.MAX_MIPMAP_ANISOTROPY_SGIX: MAX_ANISOTROPY,
             gl.MAX_TEXTURE_SIZE: backend.max_size,
             gl.MAX_3D_TEXTURE_SIZE: backend.max_3d_size,
         }
-        value: int = look_up_token("pname", pname, values)
-        return value
+        return look_up_token("pname", pname, values)
 
     def framebuffer(self, size: Sequence[int], internal_format: int = gl.RGBA8) -> Framebuffer:
+        """A colour buffer of `size`, (width, height), stored as `internal_format` and initially zero."""
         return Framebuffer(self._owner, self._store, size, internal_format)
 
     def texture(self, target: int = gl.TEXTURE_2D) -> Texture:
+        """A texture with no image yet; `target` is TEXTURE_1D, TEXTURE_2D or TEXTURE_3D."""
         return Texture(self._owner, self._store, target)
 
     def video_frame(self, format: str, size: Sequence[int]) -> VideoFrame:
+        """Room on the back end for one frame of video in this `format` and of this `size`."""
         return VideoFrame(self._owner, format, size)

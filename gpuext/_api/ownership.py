@@ -4,6 +4,7 @@ import os
 import threading
 import weakref
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import TypeVar
 
 from gpuext._backends.protocol import Backend
@@ -32,6 +33,7 @@ class Owner:
             raise ContextError("the context was made before a fork; make one in this process, started with 'spawn'")
         if self._thread is not threading.current_thread():
             raise ContextError(f"the context belongs to thread {self._thread.name!r}; make one for each thread")
+        self._backend.free_dropped()
         return self._backend
 
     def release(self) -> None:
@@ -57,7 +59,7 @@ class Releasable(ABC):
 
 
 class Owned(Releasable):
-    """An object that lives until it or its context is released."""
+    """An object that lives until it or its context is released, or it is dropped."""
 
     def __init__(self, owner: Owner) -> None:
         self._owner = owner
@@ -76,5 +78,6 @@ class Owned(Releasable):
     def release(self) -> None:
         if not self._released and self._owner.usable:
             self._use()
-            self._free()
+            with suppress(ContextError):  # the caller's GL context is gone, or will free it when next in reach
+                self._free()
             self._released = True

@@ -1,6 +1,7 @@
 """What the public API asks of a back end. Arguments arrive validated, and no rectangle is empty."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -32,6 +33,9 @@ class Storage(Protocol):
 
     levels: dict[int, Level]
 
+    def all_or_nothing(self, several_writes: bool) -> AbstractContextManager[None]:
+        """Puts the levels back if the block fails. One `unpack` alone writes nothing unless it succeeds."""
+
     def define(self, index: int, level: Level, clear: bool) -> None:
         """Replaces a level. Unless it is cleared to zero, the caller fills it next."""
 
@@ -50,6 +54,9 @@ class Storage(Protocol):
     def bind(
         self, sampler: Sampler, program: "moderngl.Program | moderngl.ComputeShader", name: str, unit: int | None
     ) -> None: ...
+
+    def set_parameter(self, pname: int, value: Any) -> None:
+        """For the driver's texture. Our own lookups go by the `Sampler`."""
 
     def share_texture(self) -> "moderngl.Texture | moderngl.Texture3D | None": ...
 
@@ -114,5 +121,8 @@ class Backend(Protocol):
         """One tile, as for `resize`. Each tile of the source comes with whether it is the last."""
 
     def share(self) -> "moderngl.Context | None": ...
+
+    def free_dropped(self) -> None:
+        """Frees what was dropped without `release`."""
 
     def release(self) -> None: ...

@@ -4,11 +4,12 @@
 
 layout(local_size_x = 32, local_size_y = 4) in;
 layout(TARGET_FORMAT, binding = 0) writeonly uniform TARGET_IMAGE pass_target;
-uniform ivec2 pass_size;
+uniform ivec4 pass_part;  // x, y, width and height of what this dispatch shades
 
 void main() {
-    ivec2 at = ivec2(gl_GlobalInvocationID.xy);
-    if (all(lessThan(at, pass_size))) imageStore(pass_target, at, shade(at));
+    ivec2 within = ivec2(gl_GlobalInvocationID.xy);
+    ivec2 at = pass_part.xy + within;
+    if (all(lessThan(within, pass_part.zw))) imageStore(pass_target, at, shade(at));
 }
 
 #else

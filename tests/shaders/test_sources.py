@@ -38,7 +38,7 @@ def test_the_validator_can_fail():
 
 def test_every_pass_that_the_conformance_cases_build_is_valid(contexts, monkeypatch):
     sources = set()
-    monkeypatch.setattr(Device, "run", lambda self, source, *_: sources.add(source))
+    monkeypatch.setattr(Device, "run", lambda self, source, *_, **__: sources.add(source))
     for case in ALL_CASES:
         try:
             run_case(case, contexts("fragment"), contexts("cpu"), seed=0)

@@ -23,7 +23,8 @@ class Framebuffer(Images):
         format = look_up_token("internal_format", internal_format, INTERNAL_FORMATS)
         self._level = Level(checked_size(size, 2, owner.use().max_size, least=1), format)
         super().__init__(owner, store, 2)
-        self._storage.define(0, self._level, clear=True)
+        with self._changing():
+            self._storage.define(0, self._level, clear=True)
 
     @property
     def size(self) -> tuple[int, int]:
@@ -45,11 +46,15 @@ class Framebuffer(Images):
         left, bottom = max(x, 0), max(y, 0)
         width = min(x + client.size[0], self.size[0]) - left
         height = min(y + client.size[1], self.size[1]) - bottom
-        self._unpack(client, rows[bottom - y :][:height], 0, (left, bottom, 0), (width, height, 1), crop=left - x)
+        with self._changing():
+            self._unpack(client, rows[bottom - y :][:height], 0, (left, bottom, 0), (width, height, 1), crop=left - x)
 
     def read_pixels(
         self, size: Sequence[int], format: int, type: int, *, at: Sequence[int] = (0, 0), out: Any = None
     ) -> Bytes:
-        """glReadPixels. Returns client memory as flat bytes. Pixels outside the framebuffer read as zero."""
+        """glReadPixels of the rectangle whose corner is `at`; pixels outside the framebuffer read as zero.
+
+        Returns client memory as flat bytes: `out` if that is given.
+        """
         client = self._rectangle("PACK", checked_size(size, 2, self._use().max_size), format, type)
         return self._pack(client, out, 0, checked_position(at, 2), reads_pixels=True)

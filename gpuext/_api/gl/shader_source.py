@@ -4,8 +4,10 @@ from typing import Any
 
 import moderngl
 
-from gpuext._backends.gpu.includes import named_compiler_errors, resolve_includes
-from gpuext._descriptions.errors import InputError
+from gpuext._api.context import Context
+from gpuext._backends.gpu.includes import resolve_includes
+from gpuext._backends.gpu.programs import compiled
+from gpuext._descriptions.errors import ContextError, InputError
 
 
 def glsl(text: str) -> str:
@@ -15,17 +17,16 @@ def glsl(text: str) -> str:
     return resolve_includes(text)
 
 
-def program(context: moderngl.Context, **arguments: Any) -> Any:
+def program(context: "moderngl.Context | Context", **arguments: Any) -> Any:
     """`context.program(**arguments)`, or given `compute_shader` a compute shader, with includes resolved.
 
-    A compiler error is a `ShaderError` that names the library's files and lines.
+    `context` is moderngl's or gpuext's. A compiler error is a `ShaderError` that names the library's files and
+    lines. Ctrl-C waits for the compiler, where it would crash moderngl.
     """
-    resolved: dict[str, Any] = {
-        name: glsl(value) if name.endswith("_shader") and value else value for name, value in arguments.items()
-    }
-    with named_compiler_errors():
-        return (
-            context.compute_shader(resolved["compute_shader"])
-            if "compute_shader" in resolved
-            else context.program(**resolved)
-        )
+    gl_context = context.moderngl if isinstance(context, Context) else context
+    if gl_context is None and isinstance(context, Context):
+        raise ContextError(f"a program needs a shader back end, and this context's is {context.backend}")
+    if not isinstance(gl_context, moderngl.Context):
+        raise InputError(f"context is a {type(context).__name__}; it takes a moderngl.Context or a gpuext.Context")
+    resolved = {name: glsl(value) if name.endswith("_shader") and value else value for name, value in arguments.items()}
+    return compiled(gl_context, **resolved)

@@ -21,6 +21,7 @@ from gpuext._descriptions.gl.sampler import (
     Sampler,
     base_level,
     chain_levels,
+    checked_parameter,
     resolve_sampler,
 )
 from gpuext._descriptions.layout import Bytes
@@ -44,7 +45,8 @@ class Texture(Images):
     def moderngl(self) -> "mgl.Texture | mgl.Texture3D | None":
         """The texture itself, with its context made current; None on a back end without GL.
 
-        A 1D texture is one texel high. Giving level 0 a new size or format replaces this object.
+        It takes the filters, wrap modes, border colour, and LOD and level limits set with `parameter`. A 1D
+        texture is one texel high. Giving level 0 a new size or format replaces this object.
         """
         self._use()
         return self._storage.share_texture()
@@ -59,7 +61,7 @@ class Texture(Images):
         level: int = 0,
         internal_format: int = gl.RGBA8,
     ) -> None:
-        """glTexImage. With `data=None` the level is zero."""
+        """glTexImage of mip `level`, stored as `internal_format`. With `data=None` the level is zero."""
         level = self._checked_level(level)
         stored = look_up_token("internal_format", internal_format, INTERNAL_FORMATS)
         image = Level(checked_size(size, self._dimensions, self._max_size() >> level), stored)
@@ -67,43 +69,49 @@ class Texture(Images):
             raise GLError(gl.INVALID_VALUE, f"{image.describe(self._dimensions)} is past the limit of 1 GiB a level")
         client = self._rectangle("UNPACK", image.size, format, type)
         rows = None if data is None else source_rows(client, data)
-        self._storage.define(level, image, clear=rows is None)
-        if rows is not None:
-            self._unpack(client, rows, level, ORIGIN, image.size)
-        self._changed(level)
+        with self._changing(several_writes=self._regenerates(level)):
+            self._storage.define(level, image, clear=rows is None)
+            if rows is not None:
+                self._unpack(client, rows, level, ORIGIN, image.size)
+            self._changed(level)
 
     def sub_image(
         self, size: Sequence[int] | int, format: int, type: int, data: Any, *, at: Sequence[int] | int, level: int = 0
     ) -> None:
-        """glTexSubImage."""
+        """glTexSubImage of the box whose corner is `at`, in mip `level`."""
         image = self._defined(level)
         client = self._rectangle("UNPACK", checked_size(size, self._dimensions, self._max_size()), format, type)
         start = checked_position(at, self._dimensions)
         if min(start) < 0 or (np.add(start, client.size) > image.size).any():
             extent = image.describe(self._dimensions)
             raise GLError(gl.INVALID_VALUE, f"size {size} at {at} does not lie inside level {level}, which is {extent}")
-        self._unpack(client, source_rows(client, data), level, start, client.size)
-        self._changed(level)
+        rows = source_rows(client, data)
+        with self._changing(several_writes=self._regenerates(level)):
+            self._unpack(client, rows, level, start, client.size)
+            self._changed(level)
 
     def get_image(self, format: int, type: int, *, level: int = 0, out: Any = None) -> Bytes:
-        """glGetTexImage. Returns client memory as flat bytes."""
+        """glGetTexImage of mip `level`. Returns client memory as flat bytes: `out` if that is given."""
         client = self._rectangle("PACK", self._defined(level).size, format, type)
         return self._pack(client, out, level, ORIGIN, reads_pixels=False)
 
     def generate_mipmaps(self) -> None:
         """Makes each level after the base, up to TEXTURE_MAX_LEVEL, as the box mean of the one before."""
         base = base_level(self._state, self._levels())
-        for steps, level in enumerate(chain_levels(self._state, base)[1:], 1):
-            self._storage.define(level, base.below(steps), clear=False)
-            self._storage.shrink(level - 1)
+        with self._changing(several_writes=True):
+            for steps, level in enumerate(chain_levels(self._state, base)[1:], 1):
+                self._storage.define(level, base.below(steps), clear=False)
+                self._storage.shrink(level - 1)
 
     def parameter(self, pname: int, value: Any) -> None:
-        """glTexParameter."""
+        """glTexParameter. As in its vector forms, one `value` may come as a sequence of one."""
         self._use()
-        self._state[pname] = look_up_token("pname", pname, TEXTURE_PARAMETERS).check(pname, value)
+        checked = checked_parameter(pname, value)
+        self._storage.set_parameter(pname, checked)
+        self._state[pname] = checked
 
     def get(self, pname: int, *, level: int = 0) -> Any:
-        """glGetTexParameter, or glGetTexLevelParameter for a level's size and internal format."""
+        """glGetTexParameter, or glGetTexLevelParameter for a `level`'s size and internal format."""
         level = self._checked_level(level)
         image = self._storage.levels.get(level)
         of_level = (0, 0, 0, gl.RGBA8) if image is None else (*image.size, image.format.token)
@@ -112,7 +120,7 @@ class Texture(Images):
     def sample(self, coords: ArrayLike, ddx: ArrayLike | None = None, ddy: ArrayLike | None = None) -> Floats:
         """Looks up normalised `(..., dimensions)` coordinates, and returns float32 `(..., 4)`.
 
-        The derivatives, zero if absent, are those of the coordinates across one pixel, and broadcast against them.
+        `ddx` and `ddy`, zero if absent, are the change in `coords` across one pixel, and broadcast against them.
         """
         sampler = self._sampler()
         given = {"coords": coords, "ddx": ddx, "ddy": ddy}
@@ -128,7 +136,7 @@ class Texture(Images):
     def bind(self, program: "mgl.Program | mgl.ComputeShader", name: str, *, unit: int | None = None) -> None:
         """Sets the sampler `name` and the `gpuext_TextureState` `name_state` of a program that includes texture.glsl.
 
-        Call it again after changing the texture, or using the unit for something else. Unless a unit is given,
+        Call it again after changing the texture, or using the unit for something else. Unless `unit` is given,
         each name in a program has its own, counted from the driver's highest.
         """
         self._storage.bind(self._sampler(), program, name, unit)
@@ -136,11 +144,13 @@ class Texture(Images):
     def _vectors(self, argument: str, value: ArrayLike | None) -> Floats:
         if value is None and argument != "coords":
             return np.zeros(self._dimensions, np.float32)
-        array = np.asarray(value)
+        wanted = f"it takes numbers shaped (..., {self._dimensions})"
+        try:
+            array = np.asarray(value)
+        except ValueError:
+            raise InputError(f"{argument} has rows of unequal length; {wanted}") from None
         if array.dtype.kind not in "fiu" or array.shape[-1:] != (self._dimensions,):
-            raise InputError(
-                f"{argument} is {array.dtype} {array.shape}; it takes numbers shaped (..., {self._dimensions})"
-            )
+            raise InputError(f"{argument} is {array.dtype} {array.shape}; {wanted}")
         with np.errstate(over="ignore"):
             return array.astype(np.float32, copy=False)
 
@@ -166,7 +176,9 @@ class Texture(Images):
             raise GLError(gl.INVALID_OPERATION, f"level {level} has no image; give it one with image()")
         return self._storage.levels[level]
 
+    def _regenerates(self, level: int) -> bool:
+        return bool(self._state[gl.GENERATE_MIPMAP] and level == self._state[gl.TEXTURE_BASE_LEVEL])
+
     def _changed(self, level: int) -> None:
-        is_base = level == self._state[gl.TEXTURE_BASE_LEVEL]
-        if self._state[gl.GENERATE_MIPMAP] and is_base and 0 not in self._storage.levels[level].size:
+        if self._regenerates(level) and 0 not in self._storage.levels[level].size:
             self.generate_mipmaps()

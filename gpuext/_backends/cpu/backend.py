@@ -51,3 +51,5 @@ class CpuBackend:
 
     def release(self) -> None:
         """Arrays go with the objects that hold them."""
+
+    free_dropped = release

@@ -17,7 +17,7 @@ from gpuext._backends.gpu.transfer import PendingReads, start_transfer
 from gpuext._backends.gpu.video.frame import GpuFrame
 from gpuext._backends.protocol import Pyramid
 from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
-from gpuext._descriptions.errors import ContextError, UnsupportedError
+from gpuext._descriptions.errors import UnsupportedError
 from gpuext._descriptions.layout import Bytes, Layout
 from gpuext._descriptions.transfer import Span, Transfer
 
@@ -39,6 +39,7 @@ class GpuBackend:
                 f"the {name} back end needs OpenGL {needed / 100}, and {self.driver['renderer']} "
                 f"has {self.driver['version']}; choose another back end"
             )
+        session.free_dropped()
         self.device = Device(session, compute=name == "compute")
         self.max_size, self.max_3d_size = self.device.max_size, self.device.max_3d_size
         self._when_dropped = weakref.finalize(self, session.close_if_private)
@@ -75,13 +76,9 @@ class GpuBackend:
     def share(self) -> moderngl.Context:
         return self._session.share()
 
+    def free_dropped(self) -> None:
+        self._session.free_dropped()
+
     def release(self) -> None:
         self._when_dropped.detach()
-        if not self._session.adopted:
-            self._session.close()
-            return
-        try:
-            with self._session:
-                self.device.release()
-        except ContextError:
-            return  # the caller's context is gone or out of reach, and our objects go with it
+        self._session.close()

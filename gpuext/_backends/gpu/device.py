@@ -1,18 +1,19 @@
-"""Runs passes: compiled programs, scratch textures, and the bytes going in and out of them."""
+"""Runs passes: their dispatch, scratch textures, and the bytes going in and out of them."""
 
 import ctypes
-from collections import OrderedDict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import moderngl
 import numpy as np
 
 from gpuext import gl
-from gpuext._backends.gpu import raw_gl
-from gpuext._backends.gpu.includes import named_compiler_errors
-from gpuext._backends.gpu.pass_source import PassSource, Texel, uniform_behind, vertex_text
+from gpuext._backends.gpu import raw_gl, watchdog
+from gpuext._backends.gpu.objects import Handle
+from gpuext._backends.gpu.pass_source import PassSource, Texel, uniform_behind
+from gpuext._backends.gpu.programs import Program, Programs
 from gpuext._backends.gpu.session import Session
 from gpuext._descriptions.errors import GLError, InputError
 from gpuext._descriptions.layout import Bytes
@@ -20,8 +21,6 @@ from gpuext._descriptions.layout import Bytes
 AnyTexture = moderngl.Texture | moderngl.Texture3D
 _Object = TypeVar("_Object", moderngl.Texture, moderngl.Texture3D, moderngl.Buffer, moderngl.Framebuffer)
 
-_WORK_GROUP = (32, 4)  # as in passes/entry.glsl
-_KEPT_PROGRAMS = 256
 _KEPT_SCRATCH = 24
 _KEPT_SCRATCH_BYTES = 256 << 20
 
@@ -34,11 +33,15 @@ class BufferRows(NamedTuple):
     stride: int
 
 
-class _Program(NamedTuple):
-    shader: moderngl.Program | moderngl.ComputeShader
-    triangle: moderngl.VertexArray | None
-    values: dict[str, Any]
-    """What each uniform was last set to."""
+class _RawFramebuffer:
+    """Not moderngl's, whose record of the caller's bound framebuffer then stays true."""
+
+    def __init__(self, session: Session) -> None:
+        names = (ctypes.c_uint * 1)()
+        session.api.GenFramebuffers(1, names)
+        self.name: int = names[0]
+        delete = partial(session.api.DeleteFramebuffers, 1, names)
+        session.objects.keep(self, Handle(moderngl.Framebuffer, self.name, delete))
 
 
 def _round_up(side: int) -> int:
@@ -53,36 +56,24 @@ class Device:
     def __init__(self, session: Session, compute: bool) -> None:
         self.session, self.gl, self.api, self.compute = session, session.gl, session.api, compute
         session.uses_images = compute
-        self._programs: OrderedDict[PassSource, _Program] = OrderedDict()
-        self._objects: dict[int, Any] = {}
+        self._programs = Programs(session, compute)
+        self._unflushed_fetches = 0
         self._spare: list[tuple[moderngl.Texture, int]] = []
         self._buffer: moderngl.Buffer | None = None
         self._staging: Bytes = np.empty(0, np.uint8)
-        self._framebuffers = (ctypes.c_uint * 2)()
         with session:
             self.max_size: int = self.gl.info["GL_MAX_TEXTURE_SIZE"]
             self.max_3d_size: int = self.gl.info["GL_MAX_3D_TEXTURE_SIZE"]
-            self.api.GenFramebuffers(2, self._framebuffers)
-
-    def release(self) -> None:
-        """Frees all that was made here, which matters in a context that lives on."""
-        while self._programs:
-            self._drop_oldest_program()
-        for item in list(self._objects.values()):
-            self.free(item)
-        self._spare.clear()
-        self._staging = np.empty(0, np.uint8)
-        self.api.DeleteFramebuffers(2, self._framebuffers)
+            self._drawn, self._read = _RawFramebuffer(session), _RawFramebuffer(session)
 
     # Objects
 
     def keep(self, item: _Object) -> _Object:
-        """Takes charge of a new object, which lives until `free` or `release`."""
-        self._objects[id(item)] = item
-        return item
+        """Takes charge of a new object, which lives until `free`, or while anything refers to it."""
+        return self.session.objects.keep(item)
 
     def free(self, item: AnyTexture | moderngl.Buffer | moderngl.Framebuffer) -> None:
-        self.session.delete(self._objects.pop(id(item)))
+        self.session.free(item)
 
     @contextmanager
     def allocating(self, size: tuple[int, ...]) -> Iterator[None]:
@@ -203,13 +194,12 @@ class Device:
             self.download(texture, size, texel, staged, at=at)
             rows[:] = staged[:, skip : skip + rows.shape[1]]
             return
-        self._attach(raw_gl.READ_FRAMEBUFFER, self._framebuffers[1], texture)
+        self._attach(raw_gl.READ_FRAMEBUFFER, self._read, texture)
         with self.addressing(rows, texel, packing=True) as pointer:
             self.api.ReadPixels(*at, *size, *texel.format_and_type, pointer)
 
-    def _attach(self, binding: int, framebuffer: int, texture: moderngl.Texture) -> None:
-        # Not through moderngl, whose record of the caller's bound framebuffer then stays true.
-        self.api.BindFramebuffer(binding, framebuffer)
+    def _attach(self, binding: int, framebuffer: _RawFramebuffer, texture: moderngl.Texture) -> None:
+        self.api.BindFramebuffer(binding, framebuffer.name)
         self.api.FramebufferTexture2D(binding, raw_gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture.glo, 0)
 
     # Passes
@@ -221,10 +211,14 @@ class Device:
         size: tuple[int, int],
         textures: Mapping[str, AnyTexture],
         uniforms: Mapping[str, Any],
+        cost: int = watchdog.USUAL_COST,
     ) -> None:
-        """Shades the corner of `target`. Uniform values are numbers, or tuples or lists of them."""
-        program = self._program(source)
-        values = dict(uniforms, pass_size=size)
+        """Shades the corner of `target`. Uniform values are numbers, or tuples or lists of them.
+
+        `cost` is the most texels that the pass can fetch for one of the target's.
+        """
+        program = self._programs[source]
+        values = dict(uniforms)
         for unit, (name, texture) in enumerate(textures.items()):
             self.session.borrow_unit(unit)
             texture.use(unit)
@@ -235,36 +229,30 @@ class Device:
                 set_uniform(program.shader, uniform_behind(name), value)
                 program.values[name] = value
 
-        if isinstance(program.shader, moderngl.ComputeShader):
+        if self.compute:
             target.bind_to_image(0, read=False, write=True)
-            program.shader.run(-(-size[0] // _WORK_GROUP[0]), -(-size[1] // _WORK_GROUP[1]))
+        else:
+            self._attach(raw_gl.DRAW_FRAMEBUFFER, self._drawn, target)
+        for part in watchdog.parts(size, cost):
+            self._make_room(part[2] * part[3] * cost)
+            self._shade(program, *part)
+        if self.compute:
             self.gl.memory_barrier()
+
+    def _make_room(self, fetches: int) -> None:
+        """A watchdog times all that is submitted together, however many passes that is."""
+        self._unflushed_fetches += fetches
+        if self._unflushed_fetches > watchdog.MOST_FETCHES:
+            self.api.Flush()
+            self._unflushed_fetches = fetches
+
+    def _shade(self, program: Program, x: int, y: int, width: int, height: int) -> None:
+        if isinstance(program.shader, moderngl.ComputeShader):
+            set_uniform(program.shader, "pass_part", (x, y, width, height))
+            program.shader.run(-(-width // watchdog.WORK_GROUP[0]), -(-height // watchdog.WORK_GROUP[1]))
         elif program.triangle is not None:
-            self._attach(raw_gl.DRAW_FRAMEBUFFER, self._framebuffers[0], target)
-            self.api.Viewport(0, 0, *size)
+            self.api.Viewport(x, y, width, height)
             program.triangle.render(vertices=3)
-
-    def _program(self, source: PassSource) -> _Program:
-        if source in self._programs:
-            self._programs.move_to_end(source)
-            return self._programs[source]
-        if len(self._programs) >= _KEPT_PROGRAMS:
-            self._drop_oldest_program()
-        with named_compiler_errors():
-            if self.compute:
-                program = _Program(self.gl.compute_shader(source.text(compute=True)), None, {})
-            else:
-                fragment = source.text(compute=False)
-                shader = self.gl.program(vertex_text(fragment), fragment)
-                program = _Program(shader, self.gl.vertex_array(shader, []), {})
-        self._programs[source] = program
-        return program
-
-    def _drop_oldest_program(self) -> None:
-        _, program = self._programs.popitem(last=False)
-        if program.triangle is not None:
-            self.session.delete(program.triangle)
-        program.shader.release()
 
 
 def set_uniform(shader: moderngl.Program | moderngl.ComputeShader, name: str, value: Any) -> None:

@@ -1,24 +1,21 @@
 """Opens or adopts a GL context, and makes it ours for the length of a call."""
 
+import ctypes
 import os
-import sys
+import secrets
 from contextlib import suppress
-from typing import Any
 
 import moderngl
 
+from gpuext import gl
 from gpuext._backends.gpu.current import Binding, current_binding, current_context, switch
+from gpuext._backends.gpu.headless import open_headless
+from gpuext._backends.gpu.objects import Handle, Objects
 from gpuext._backends.gpu.raw_gl import NativeGL
-from gpuext._backends.gpu.state import BorrowedState, GLObject
+from gpuext._backends.gpu.state import BorrowedState
 from gpuext._descriptions.errors import ContextError, InputError
 
-_MAX_DEVICES = 16
-_REMEDY = (
-    "install EGL and a driver (Debian, Ubuntu: apt install libegl1 libgl1 libgl1-mesa-dri; "
-    "Fedora: dnf install mesa-libEGL mesa-libGL mesa-dri-drivers)"
-    if sys.platform == "linux"
-    else "install a graphics driver with OpenGL 3.3"
-)
+_NOT_CURRENT = "the adopted context is not current; make its window's context current first"
 
 _private_contexts: set[int] = set()
 """Contexts that no caller has seen. One of these need not be made current again after a call."""
@@ -33,30 +30,18 @@ def _note_driver_use() -> None:
     _driver_pid = os.getpid()
 
 
-def _open_headless(device: int | None) -> moderngl.Context:
-    attempts: list[dict[str, Any]] = [{}]
-    if sys.platform not in ("win32", "darwin"):
-        # The unversioned library names come only with development packages.
-        egl = {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}
-        attempts = [egl | {"device_index": index} for index in (range(_MAX_DEVICES) if device is None else [device])]
-    elif device:
-        raise ContextError("choosing a device needs EGL, which gpuext uses on Linux only")
+class _Mark:
+    """An object by which to know a context. Once its window has gone, a new context may get the same handle."""
 
-    # On a CPU, zink specialises compute shaders on their uniforms, and Mesa 22.3 then runs stale variants.
-    # On hardware this is off already.
-    os.environ.setdefault("ZINK_INLINE_UNIFORMS", "0")
+    def __init__(self, context: moderngl.Context, api: NativeGL, objects: Objects) -> None:
+        self._api, self._found, self._value = api, ctypes.c_int(), secrets.randbits(23)  # exact as a float
+        self._sampler = objects.keep(context.sampler(max_lod=self._value))
 
-    store = vars(moderngl)["_store"]
-    default, causes = store.default_context, []
-    for settings in attempts:
-        try:
-            return moderngl.create_context(require=330, standalone=True, **settings)
-        except Exception as error:  # glcontext raises nothing narrower
-            causes.append(str(error))
-        finally:
-            store.default_context = default  # moderngl.get_context() stays the caller's
-    remedy = "try another device number" if device else _REMEDY
-    raise ContextError(f"no usable OpenGL 3.3 ({causes[0]}); {remedy}")
+    def is_here(self) -> bool:
+        if not self._api.IsSampler(self._sampler.glo):
+            return False
+        self._api.GetSamplerParameteriv(self._sampler.glo, gl.TEXTURE_MAX_LOD, ctypes.byref(self._found))
+        return self._found.value == self._value
 
 
 def _put_back(previous: Binding | None, ours: Binding | None) -> None:
@@ -84,15 +69,16 @@ class Session:
         if previous is not None and not self._windowed:
             previous.unbind()
         try:
-            self.gl = _open_headless(device) if adopt is None else adopt
+            self.gl = open_headless(device) if adopt is None else adopt
             self._check_alive()
             if not self._windowed:
                 self.gl.__enter__()  # type: ignore[no-untyped-call]
             binding = current_binding()
             if binding is None or (self._windowed and binding.context in _private_contexts):
-                raise ContextError("the adopted context is not current; make its window's context current first")
+                raise ContextError(_NOT_CURRENT)
             self._binding = binding
-            self.api = NativeGL(self.gl)
+            self.api, self.objects = NativeGL(self.gl), Objects(self.gl)
+            self._mark = _Mark(self.gl, self.api, self.objects) if self._windowed else None
             if not self.adopted:
                 _private_contexts.add(binding.context)
                 BorrowedState(self.api, uses_images=False)  # never restored: a private context stays neutral
@@ -121,10 +107,10 @@ class Session:
 
     def _make_current(self) -> Binding | None:
         """Returns the binding that this displaced."""
-        if current_context() == self._binding.context:
+        if current_context() == self._binding.context and (self._mark is None or self._mark.is_here()):
             return None
         if self._windowed:
-            raise ContextError("the adopted context is not current; make its window's context current first")
+            raise ContextError(_NOT_CURRENT)
         previous = current_binding()
         switch(previous, self._binding)
         return previous
@@ -133,10 +119,21 @@ class Session:
         if self._borrowed is not None:
             self._borrowed.borrow_unit(unit)
 
-    def delete(self, item: GLObject) -> None:
+    def _delete(self, handle: Handle) -> None:
         if self._borrowed is not None:
-            self._borrowed.forget(item)
-        item.release()
+            self._borrowed.forget(handle.kind, handle.name)
+        handle.delete()
+
+    def free(self, item: object) -> None:
+        """Frees one of `objects` now."""
+        self._delete(self.objects.take_back(item))
+
+    def free_dropped(self) -> None:
+        """Frees what nothing refers to any more, if the context is within reach."""
+        if self.objects.dropped:
+            with suppress(ContextError), self:
+                while self.objects.dropped:
+                    self._delete(self.objects.dropped.popleft())
 
     def share(self) -> moderngl.Context:
         """Hands the context to the caller, current. From now on its state is theirs."""
@@ -147,12 +144,23 @@ class Session:
         return self.gl
 
     def close(self) -> None:
-        """Destroys a context of our own, with all its objects."""
-        if not self.adopted:
-            _private_contexts.discard(self._binding.context)
-            if current_context() == self._binding.context:
-                self._binding.unbind()
-            self.gl.release()
+        """Frees all our objects, and a context of our own."""
+        if self.adopted:
+            with suppress(ContextError), self:  # out of reach, they wait in the queue or go with the context
+                for handle in self.objects.take_all_back():
+                    self._delete(handle)
+            self.objects.dropped.extend(self.objects.take_all_back())
+            return
+        self.objects.take_all_back()
+        _private_contexts.discard(self._binding.context)
+        other = current_binding()
+        if other is not None and other.context == self._binding.context:
+            other.unbind()
+            other = None
+        self.gl.release()
+        if other is not None and current_context() != other.context:  # glcontext clears it on WGL and CGL
+            with suppress(ContextError):
+                other.bind()
 
     def close_if_private(self) -> None:
         if not self._shared and _driver_pid == os.getpid():

@@ -1,6 +1,6 @@
 """Sets aside a caller's GL state for the length of a call, and puts it back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import moderngl
@@ -20,6 +20,13 @@ _SWITCHES = (
     0x8C89,  # RASTERIZER_DISCARD
     *range(0x3000, 0x3008),  # CLIP_DISTANCE0 to 7
 )
+# The compatibility profile's own.
+_LEGACY_SWITCHES = (0x0B42, 0x0BC0)  # POLYGON_STIPPLE, ALPHA_TEST
+_PIXEL_TRANSFER = {
+    0x0D10: 0.0,  # MAP_COLOR
+    **dict.fromkeys((0x0D14, 0x0D18, 0x0D1A, 0x0D1C), 1.0),  # RED_SCALE to ALPHA_SCALE
+    **dict.fromkeys((0x0D15, 0x0D19, 0x0D1B, 0x0D1D), 0.0),  # RED_BIAS to ALPHA_BIAS
+}
 _ZERO_STORE = (
     gl.UNPACK_SWAP_BYTES, gl.UNPACK_SKIP_ROWS, gl.UNPACK_SKIP_PIXELS, gl.UNPACK_SKIP_IMAGES,
     gl.UNPACK_IMAGE_HEIGHT, gl.UNPACK_ROW_LENGTH,
@@ -37,8 +44,6 @@ _TEXTURE_BINDINGS = (
 )
 _IMAGE_BINDING = range(0x8F3A, 0x8F3F)  # IMAGE_BINDING_NAME, _LEVEL, _LAYERED, _LAYER, _ACCESS
 _IMAGE_BINDING_FORMAT = 0x906E
-
-GLObject = moderngl.Texture | moderngl.Texture3D | moderngl.Buffer | moderngl.Framebuffer | moderngl.VertexArray
 
 
 class BorrowedState:
@@ -61,7 +66,7 @@ class BorrowedState:
             image, *view = (get(pname, 0) for pname in (*_IMAGE_BINDING, _IMAGE_BINDING_FORMAT))
             rebind(moderngl.Texture, image, lambda name: api.BindImageTexture(0, name, *view))
 
-        for switch in filter(api.IsEnabled, _SWITCHES):
+        for switch in filter(api.IsEnabled, _SWITCHES + _LEGACY_SWITCHES * api.compatibility):
             later(api.Enable, switch)
             api.Disable(switch)
         for switch in filter(api.IsEnabled, _INDEXED_SWITCHES):
@@ -72,20 +77,31 @@ class BorrowedState:
         self._set(api.BindBuffer, raw_gl.PIXEL_PACK_BUFFER, [get(raw_gl.PIXEL_PACK_BUFFER_BINDING)], [0])
         self._set(api.BindBuffer, raw_gl.PIXEL_UNPACK_BUFFER, [get(raw_gl.PIXEL_UNPACK_BUFFER_BINDING)], [0])
         self._set(api.ColorMaski, 0, api.four_integers(raw_gl.COLOR_WRITEMASK), [1, 1, 1, 1])
-        self._set(api.PolygonMode, raw_gl.FRONT_AND_BACK, [get(raw_gl.POLYGON_MODE)], [raw_gl.FILL])
         self._set(api.ClampColor, raw_gl.CLAMP_READ_COLOR, [get(raw_gl.CLAMP_READ_COLOR)], [raw_gl.FIXED_ONLY])
+        if api.compatibility:
+            self._neutralise_legacy_state()
+        else:
+            self._set(api.PolygonMode, raw_gl.FRONT_AND_BACK, [get(raw_gl.POLYGON_MODE)], [raw_gl.FILL])
 
-    def _later(self, function: Callable[..., int], *arguments: int) -> None:
+    def _neutralise_legacy_state(self) -> None:
+        api, clamp = self._api, raw_gl.CLAMP_FRAGMENT_COLOR
+        for pname, neutral in _PIXEL_TRANSFER.items():
+            self._set(api.PixelTransferf, pname, [api.number(pname)], [neutral])
+        self._set(api.ClampColor, clamp, [api.integer(clamp)], [raw_gl.FIXED_ONLY])
+        for face, mode in zip((raw_gl.FRONT, raw_gl.BACK), api.four_integers(raw_gl.POLYGON_MODE), strict=False):
+            self._set(api.PolygonMode, face, [mode], [raw_gl.FILL])
+
+    def _later(self, function: Callable[..., int], *arguments: float) -> None:
         self._undo.append(partial(function, *arguments))
 
     def _rebind(self, kind: type, name: int, bind: Callable[[int], int]) -> None:
         self._undo.append(lambda: bind(0 if (kind, name) in self._deleted else name))
 
-    def forget(self, item: GLObject) -> None:
+    def forget(self, kind: type, name: int) -> None:
         """What was found bound may be ours. Binding it again after deleting it would be a GL error."""
-        self._deleted.add((type(item), item.glo))
+        self._deleted.add((kind, name))
 
-    def _set(self, function: Callable[..., int], target: int, found: list[int], neutral: list[int]) -> None:
+    def _set(self, function: Callable[..., int], target: int, found: Sequence[float], neutral: Sequence[float]) -> None:
         if found != neutral:
             self._later(function, target, *found)
             function(target, *neutral)

@@ -13,6 +13,8 @@ MAX_ANISOTROPY = 64
 MAX_DERIVATIVE = 2.0**20
 RATIO_SLACK = 1e-4
 """A ratio this far above a whole number counts as that number."""
+LOD_SLACK = 1e-4
+"""Lambda this far above the crossover still magnifies: a length one ULP over 1 must not change the filter."""
 _MAX_BIAS = 24.0  # with MAX_DERIVATIVE, keeps squared lengths inside float32
 _MAX_LOD = 1000.0
 
@@ -38,8 +40,16 @@ def _one_of(table: Mapping[int, object]) -> Callable[[int, Any], int]:
     return check
 
 
+def _items(value: Any) -> list[Any]:
+    """Those of a short sequence of any kind; none for anything else."""
+    try:
+        return list(value) if len(value) <= 4 and not isinstance(value, str | bytes | Mapping) else []
+    except TypeError:
+        return []
+
+
 def _colour(pname: int, value: Any) -> tuple[float, ...]:
-    if not hasattr(value, "__len__") or len(value) != 4:
+    if len(_items(value)) != 4:
         raise GLError(gl.INVALID_VALUE, f"TEXTURE_BORDER_COLOR is given {value!r}; it takes four numbers")
     return tuple(min(max(state_number(pname, part), 0.0), 1.0) for part in value)
 
@@ -69,6 +79,14 @@ TEXTURE_PARAMETERS = {
     **dict.fromkeys(BIAS_AXES, TextureParameter(0.0, state_number)),
     gl.TEXTURE_MIPMAP_ANISOTROPY_SGIX: TextureParameter(1, _anisotropy),
 }
+
+
+def checked_parameter(pname: int, value: Any) -> Any:
+    """The value to keep. TexParameteriv and TexParameterfv give a single one as a sequence."""
+    parameter = look_up_token("pname", pname, TEXTURE_PARAMETERS)
+    if pname != gl.TEXTURE_BORDER_COLOR and (items := _items(value)) and len(items) == 1:
+        (value,) = items
+    return parameter.check(pname, value)
 
 
 class Level(NamedTuple):
@@ -142,6 +160,7 @@ def resolve_sampler(state: Mapping[int, Any], levels: Mapping[int, Level], dimen
     base, first = base_level(state, levels), state[gl.TEXTURE_BASE_LEVEL]
     magnify, (minify, between) = state[gl.TEXTURE_MAG_FILTER], _MIN_FILTERS[state[gl.TEXTURE_MIN_FILTER]]
     anisotropic = between is not None and magnify != gl.PHASE_SGIX
+    crossover = 0.5 if between is not None and (magnify, minify) == (gl.LINEAR, gl.NEAREST) else 0.0
     return Sampler(
         dimensions=dimensions,
         base=base,
@@ -151,7 +170,7 @@ def resolve_sampler(state: Mapping[int, Any], levels: Mapping[int, Level], dimen
         magnify=magnify,
         minify=minify,
         blends_levels=between == gl.LINEAR,
-        crossover=0.5 if between is not None and (magnify, minify) == (gl.LINEAR, gl.NEAREST) else 0.0,
+        crossover=crossover + LOD_SLACK,
         lod_range=tuple(_within(state[end], _MAX_LOD) for end in (gl.TEXTURE_MIN_LOD, gl.TEXTURE_MAX_LOD)),
         bias_scale=tuple(2.0 ** _within(state[axis], _MAX_BIAS) for axis in BIAS_AXES),
         anisotropy=min(state[gl.TEXTURE_MIPMAP_ANISOTROPY_SGIX], MAX_ANISOTROPY) if anisotropic else 1,

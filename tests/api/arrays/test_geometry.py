@@ -111,7 +111,7 @@ def test_a_prepared_source_uploads_once_and_leaks_nothing(rng, monkeypatch):
             gpuext.PreparedSource(array, ctx=ctx).release()
             gpuext.PreparedSource(array, ctx=ctx)
             gc.collect()
-            counts.append(len(device._objects))
+            counts.append(len(device.session.objects))
         assert len(set(counts)) == 1
         source = gpuext.PreparedSource(array, ctx=ctx)
         monkeypatch.setattr(device, "upload", None)

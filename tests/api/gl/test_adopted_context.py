@@ -6,7 +6,7 @@ import pytest
 
 import gpuext
 from gpuext import gl
-from gpuext._backends.gpu import device
+from gpuext._backends.gpu import device, programs
 
 FRAME = bytes([10, 1, 50, 2, 21, 3, 101, 4] * 3)
 CODES = [[[1, 10, 50], [2, 16, 76], [3, 21, 101], [4, 21, 101]]] * 3
@@ -94,7 +94,7 @@ def test_what_they_draw_is_what_we_read(shader_ctx):
 
 @pytest.mark.parametrize("backend", ["fragment", "compute"])
 def test_evicting_what_was_bound_when_they_took_the_context_flags_no_error(backend, monkeypatch):
-    monkeypatch.setattr(device, "_KEPT_PROGRAMS", 1)
+    monkeypatch.setattr(programs, "_KEPT_PROGRAMS", 1)
     monkeypatch.setattr(device, "_KEPT_SCRATCH", 1)
     with gpuext.Context(backend) as ctx:
         gpuext.decode(FRAME, "uyvy", (4, 3), ctx=ctx)

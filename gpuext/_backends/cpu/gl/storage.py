@@ -1,6 +1,7 @@
 """Textures and framebuffers as NumPy arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,16 @@ class CpuStorage:
         self.levels: dict[int, Level] = {}
         self.images: dict[int, NDArray[Any]] = {}
 
+    @contextmanager
+    def all_or_nothing(self, several_writes: bool) -> Iterator[None]:
+        levels = dict(self.levels)
+        images = {index: image.copy() if several_writes else image for index, image in self.images.items()}
+        try:
+            yield
+        except BaseException:
+            self.levels, self.images = levels, images
+            raise
+
     def define(self, index: int, level: Level, clear: bool) -> None:
         self.images[index] = np.zeros((*level.size[::-1], level.format.held_channels), level.format.word.dtype)
         self.levels[index] = level
@@ -84,7 +95,10 @@ class CpuStorage:
         return result
 
     def bind(self, sampler: Sampler, program: object, name: str, unit: int | None) -> None:
-        raise ContextError("bind needs a shader back end, and this context's is cpu")
+        raise ContextError("bind needs a shader back end, and this context has no GL")
+
+    def set_parameter(self, pname: int, value: Any) -> None:
+        pass
 
     def share_texture(self) -> None:
         return None

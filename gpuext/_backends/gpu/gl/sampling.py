@@ -9,7 +9,7 @@ import numpy as np
 from gpuext._backends.gpu.device import AnyTexture, Device, set_uniform
 from gpuext._backends.gpu.pass_source import PassSource, Texel
 from gpuext._backends.protocol import Floats
-from gpuext._descriptions.errors import InputError
+from gpuext._descriptions.errors import InputError, whole_numbers
 from gpuext._descriptions.gl.formats import Size
 from gpuext._descriptions.gl.sampler import Sampler
 
@@ -65,7 +65,8 @@ def bind_image(
     name: str,
     unit: int | None,
 ) -> None:
-    if getattr(program, "ctx", None) is not device.gl or type(program.mglo).__name__ == "InvalidObject":
+    is_program = isinstance(program, moderngl.Program | moderngl.ComputeShader)
+    if not is_program or program.ctx is not device.gl or type(program.mglo).__name__ == "InvalidObject":
         raise InputError("program must be a live moderngl program of this texture's context")
     bindable = sorted({member.partition("_state.")[0] for member in program if "_state." in member})
     if name not in bindable:
@@ -79,9 +80,11 @@ def bind_image(
     if unit is None:
         # From the top down, clear of the low units that callers use and of the one moderngl edits on.
         unit = device.gl.default_texture_unit - 1 - bindable.index(name)
-    if not 0 <= unit < device.gl.max_texture_units:
-        raise InputError(f"unit is {unit}; this driver has units 0 to {device.gl.max_texture_units - 1}")
+    if whole_numbers([unit]) is None or not 0 <= unit < device.gl.max_texture_units:
+        raise InputError(f"unit is {unit!r}; this driver has units 0 to {device.gl.max_texture_units - 1}")
+    unit = int(unit)
     image.use(unit)
+    vars(program).setdefault("_gpuext_images", {})[name] = image  # which then outlives a dropped Texture
     for member, value in {name: unit, **_state_uniforms(sampler, name)}.items():
         set_uniform(program, member, value)
 
@@ -91,6 +94,7 @@ def sample_image(
 ) -> Floats:
     defines = (("SAMPLER", _sampler_type(sampler)), ("AXES", "xyz"[: sampler.dimensions]))
     source, uniforms = PassSource("sample", defines, _VECTOR), _state_uniforms(sampler, "image")
+    cost = 3 + sampler.anisotropy * 2 ** (sampler.dimensions + sampler.blends_levels)
     result = np.empty((len(coords), 4), np.float32)
     for start in range(0, len(coords), _SAMPLES_AT_ONCE):
         count = min(_SAMPLES_AT_ONCE, len(coords) - start)
@@ -105,7 +109,7 @@ def sample_image(
                 vectors[:count, : sampler.dimensions] = values[start : start + count]
                 device.upload(texture, size, _VECTOR, rows)
             target = stack.enter_context(device.scratch(size, _VECTOR))
-            device.run(source, target, size, {"image": image, **textures}, uniforms)
+            device.run(source, target, size, {"image": image, **textures}, uniforms, cost)
             device.download(target, size, _VECTOR, rows)
         result[start : start + count] = vectors[:count]
     return result

@@ -1,13 +1,17 @@
 """Textures and framebuffers on the device."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import moderngl
 
 from gpuext import gl
 from gpuext._backends.gpu.device import AnyTexture, BufferRows, Device
 from gpuext._backends.gpu.gl import images, sampling
+from gpuext._backends.gpu.gl.driver_state import DriverState, is_fetchable
 from gpuext._backends.gpu.gl.images import ORIGIN
+from gpuext._backends.gpu.gl.undo import Undo
 from gpuext._backends.gpu.pass_source import PassSource
 from gpuext._backends.gpu.transfer import Rows, start_transfer
 from gpuext._backends.protocol import Floats
@@ -30,18 +34,54 @@ class GpuStorage:
         self._atlas_levels: range | None = None
         """The levels of which the atlas is an up-to-date copy."""
         self._shared = False
+        self._driver_state = DriverState(device)
+        self._undo: Undo | None = None
+
+    @property
+    def texture(self) -> AnyTexture:
+        """For a pass that draws into level 0 itself, and then calls `written`."""
+        return self._texture
+
+    def written(self) -> None:
+        self._atlas_levels = None
+
+    @contextmanager
+    def all_or_nothing(self, several_writes: bool) -> Iterator[None]:
+        if self._undo is not None:
+            yield
+            return
+        with self._device.session:
+            undo = self._undo = Undo(self._device, self._texture, self.levels, several_writes)
+            try:
+                yield
+            except BaseException:
+                self._texture, self.levels = undo.texture, undo.levels
+                undo.restore()
+                self.written()
+                raise
+            finally:
+                self._undo = None
+                if self._shared:
+                    self._driver_state.follow_levels(self._texture)
+            undo.discard(self._texture)
+
+    def _about_to_write(self, index: int, reshaping: bool = False) -> None:
+        if self._undo is not None and self._undo.texture is self._texture:
+            self._undo.save(index, reshaping)
 
     def define(self, index: int, level: Level, clear: bool) -> None:
         device = self._device
-        with device.session:
+        with self.all_or_nothing(several_writes=False):
             if self.levels.get(index) != level and 0 not in level.size:
                 if index == 0:
                     self._replace_texture(level)
                 else:
+                    self._about_to_write(index, reshaping=True)
                     images.allocate(device, self._texture, index, level)
             self.levels[index] = level
-            self._atlas_levels = None
+            self.written()
             if clear and 0 not in level.size:
+                self._about_to_write(index)
                 with images.staging(device, level.size, level.format) as rows:
                     rows.buffer.clear(rows.stride * level.size[1] * level.size[2])
                     images.write_box(device, self._texture, index, ORIGIN, level, rows)
@@ -53,8 +93,9 @@ class GpuStorage:
             if index and 0 not in level.size:
                 images.allocate(self._device, new, index, level)
                 images.copy_level(self._device, level, (old, index), (new, index))
-        self._device.free(old)
         self._texture = new
+        if self._shared:
+            self._driver_state.apply(new, self._driver_state.values)
 
     def unpack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size, crop: int) -> None:
         self.unpack_planes(transfer, span, [rows], index, at, size, crop)
@@ -66,8 +107,9 @@ class GpuStorage:
         with device.session, images.staging(device, (span.lead + span.width, *size[1:]), format) as rows:
             start_transfer(device, transfer, span, size[1] * size[2], planes, [rows]).finish()
             kept = rows._replace(offset=(span.lead + crop) * format.texel_bytes)
+            self._about_to_write(index)
             images.write_box(device, self._texture, index, at, Level(size, format), kept)
-        self._atlas_levels = None
+        self.written()
 
     def pack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size) -> None:
         self.pack_planes(transfer, span, [rows], index, at, size)
@@ -104,8 +146,10 @@ class GpuStorage:
             defines.append(("FULL_SCALE", f"{finer.format.layout.full_scale[0]}.0"))
         source = PassSource("shrink", tuple(defines), texel)
         with device.session:
-            image = images.new_texture(device, finer, self._volume) if index else self._texture
-            if index:
+            copied = index > 0 or not self._is_fetchable()
+            image = images.new_texture(device, finer, self._volume) if copied else self._texture
+            self._about_to_write(index + 1)
+            if copied:
                 images.copy_level(device, finer, (self._texture, index), (image, 0))
             with (
                 device.scratch((width, height), texel) as target,
@@ -115,13 +159,16 @@ class GpuStorage:
                     device.run(source, target, (width, height), {"finer": image}, {"slice": z})
                     device.download(target, (width, height), texel, rows._replace(offset=z * height * rows.stride))
                 images.write_box(device, self._texture, index + 1, ORIGIN, coarser, rows)
-            if index:
+            if copied:
                 device.free(image)
-        self._atlas_levels = None
+        self.written()
+
+    def _is_fetchable(self) -> bool:
+        return not self._shared or is_fetchable(self._device, self._texture)
 
     def _sampled_image(self, sampler: Sampler) -> AnyTexture:
         """The image that shaders/texture.glsl reads: level 0 itself, or an atlas of the levels in use."""
-        if sampler.levels == range(1):
+        if sampler.levels == range(1) and self._is_fetchable():
             return self._texture
         extent = Level(sampling.atlas_size(sampler), sampler.base.format)
         if self._atlas is None or self._atlas[1] != extent:
@@ -146,17 +193,30 @@ class GpuStorage:
         with self._device.session:
             sampling.bind_image(self._device, self._sampled_image(sampler), sampler, program, name, unit)
 
+    def set_parameter(self, pname: int, value: Any) -> None:
+        if self._shared:
+            with self._device.session:
+                self._driver_state.values[pname] = value
+                self._driver_state.apply(self._texture, [pname])
+        else:
+            self._driver_state.values[pname] = value
+
     def share_texture(self) -> AnyTexture:
-        self._device.session.share()
-        self._shared = True
-        return self._texture
+        session = self._device.session
+        session.share()
+        if not self._shared:
+            with session:
+                self._driver_state.apply(self._texture, self._driver_state.values)
+            self._shared = True
+        return session.objects.lend(self._texture)
 
     def share_framebuffer(self) -> moderngl.Framebuffer:
         context = self._device.session.share()
         if self._framebuffer is None:
             with self._device.session:
                 self._framebuffer = self._device.keep(context.framebuffer(self._texture))
-        return self._framebuffer
+        self._device.session.objects.lend(self._texture)
+        return self._device.session.objects.lend(self._framebuffer)
 
     def release(self) -> None:
         with self._device.session:
