@@ -1,5 +1,7 @@
 # Shared by scripts/run and scripts/test, which source it from the top of the checkout.
 
+VENV=${VENV:-.venv}
+
 say() { echo "setup: $*" >&2; }
 
 # Installs the Debian packages that are missing, or names them where that is not possible.
@@ -28,7 +30,16 @@ install_system_packages() {
         say "apt-get could not install: ${missing[*]}"
 }
 
-# Makes .venv and installs the checkout into it, as ".[fast]" or ".[dev]"; again whenever pyproject.toml changes.
+# moderngl and glcontext have no wheels for Linux on ARM, so pip builds them there.
+install_compiler_if_needed() {
+    [ "$(uname -s)" = Linux ] && [ "$(uname -m)" != x86_64 ] || return 0
+    local packages=("${BUILD_PACKAGES[@]}")
+    "$VENV/bin/python" -c 'import os, sys, sysconfig; sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' ||
+        packages+=(python3-dev)
+    install_system_packages "${packages[@]}"
+}
+
+# Makes $VENV and installs the checkout into it, as ".[fast]" or ".[dev]"; again whenever pyproject.toml changes.
 install_project() {
     local python=${PYTHON:-python3} stamp
     command -v "$python" >/dev/null || install_system_packages python3
@@ -36,17 +47,19 @@ install_project() {
         say "gpuext needs Python 3.10 or later; set PYTHON to one"
         return 1
     fi
-    if ! .venv/bin/python -m pip --version >/dev/null 2>&1; then
+    if ! "$VENV/bin/python" -m pip --version >/dev/null 2>&1; then
         "$python" -c 'import ensurepip' 2>/dev/null || install_system_packages python3-venv
-        "$python" -m venv --clear .venv
+        "$python" -m venv --clear "$VENV"
     fi
-    stamp=".venv/installed-$({ pwd; echo "$1"; cat pyproject.toml; } | cksum | cut -d' ' -f1)"
+    stamp="$VENV/installed-$({ pwd; echo "$1"; cat pyproject.toml; } | cksum | cut -d' ' -f1)"
     if [ ! -e "$stamp" ]; then
-        say "installing gpuext and its Python packages into .venv"
-        .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable "$1"
+        say "installing gpuext and its Python packages into $VENV"
+        install_compiler_if_needed
+        "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$1"
         touch "$stamp"
     fi
 }
 
 GL_PACKAGES=(libegl1 libgl1 libegl-mesa0 libglx-mesa0 libgl1-mesa-dri)
+BUILD_PACKAGES=(g++ libegl-dev libgl-dev libx11-dev)
 TEST_PACKAGES=(ffmpeg git glslang-tools libavif-bin libvulkan1 libyuv0 mesa-vulkan-drivers x11-apps xauth xdotool xvfb)

@@ -8,6 +8,13 @@ import pytest
 
 import gpuext
 from tests.backends import ALL_BACKENDS, SHADER_BACKENDS
+from tests.strict.sitecustomize import FILTERS, OUR_MODULES, STRICT_FOLDER
+
+
+def pytest_configure(config):
+    for message, category in FILTERS:
+        config.addinivalue_line("filterwarnings", f"error:{message}:{category.__name__}:{OUR_MODULES}")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(STRICT_FOLDER), os.environ.get("PYTHONPATH")]))
 
 
 @pytest.fixture(scope="session")
