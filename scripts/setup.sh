@@ -30,10 +30,10 @@ install_system_packages() {
         say "apt-get could not install: ${missing[*]}"
 }
 
-# moderngl and glcontext have no wheels for Linux on ARM, so pip builds them there.
+# moderngl has no wheel for Linux on ARM, so pip builds it there.
 install_compiler_if_needed() {
     [ "$(uname -s)" = Linux ] && [ "$(uname -m)" != x86_64 ] || return 0
-    local packages=("${BUILD_PACKAGES[@]}")
+    local packages=(g++)
     "$VENV/bin/python" -c 'import os, sys, sysconfig; sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' ||
         packages+=(python3-dev)
     install_system_packages "${packages[@]}"
@@ -61,5 +61,4 @@ install_project() {
 }
 
 GL_PACKAGES=(libegl1 libgl1 libegl-mesa0 libglx-mesa0 libgl1-mesa-dri)
-BUILD_PACKAGES=(g++ libegl-dev libgl-dev libx11-dev)
 TEST_PACKAGES=(ffmpeg git glslang-tools libavif-bin libvulkan1 libyuv0 mesa-vulkan-drivers x11-apps xauth xdotool xvfb)
