@@ -5,13 +5,17 @@ import contextlib
 import itertools
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import gpuext
 from gpuext._cli.shared import options
 from gpuext._cli.shared.options import UsageError
+from gpuext._cli.video.convert_frames import Conversion
+from gpuext._cli.video.delivery import refuse_delivery
+from gpuext._cli.video.overlap import read_ahead, write_behind
 from gpuext._cli.video.source_options import (
     SOURCE_HELP,
     add_source_options,
@@ -30,9 +34,8 @@ from gpuext._media.video.destination import (
     Destination,
     OutputOptions,
     choose_destination,
-    losses,
 )
-from gpuext._media.video.file_names import named_facts
+from gpuext._media.video.differences import assumptions, differences, watched
 from gpuext._media.video.opening import open_source, source_files
 from gpuext._media.video.raw import count_of
 from gpuext._media.video.sequences import numbered_files
@@ -43,16 +46,17 @@ _EXAMPLES = """examples:
   gpuext convert clip_1920x1080_25fps.uyvy clip.mov
   gpuext convert capture.raw frame.png --format v210 --size 1280x720 --start 100
   gpuext convert clip.mkv frame_%04d.tiff --frames 10
-  gpuext convert clip.y4m - --to yuyv | consumer"""
+  gpuext convert shot.####.dpx shot.mkv --to yuv444p10
+  gpuext convert clip_720p.nv12 - --type mov | ffmpeg -i - -pix_fmt yuv420p clip.mp4"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EXAMPLES
-    parser.add_argument("source", metavar="INPUT", help=SOURCE_HELP)
+    parser.add_argument("source", nargs="+", metavar="INPUT", help=SOURCE_HELP)
     parser.add_argument(
         "output",
         metavar="OUTPUT",
-        help=".y4m, .mov, .mkv, .png, .tiff, .yuv or a layout such as .uyvy; numbered stills as frame_%%04d.png; "
+        help=".y4m, .mov, .mkv, .png, .tiff, .jpg, .yuv or a layout such as .uyvy; numbered stills as frame_%%04d.png; "
         "or - for standard output",
     )
     parser.add_argument("--start", type=options.whole_number, default=0, metavar="N", help="the first frame, from 0")
@@ -70,15 +74,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--type", choices=TYPES, help="its kind, if the name gives none (for -: y4m, or raw with --to)")
     output.add_argument("--codec", choices=CODECS, help="default: v210 in MOV, ffv1 in MKV")
 
-    chroma = parser.add_argument_group("chroma resampling, to stills and from RGB or 4:4:4")
+    chroma = parser.add_argument_group("chroma resampling, where the subsampling changes")
     add_upsample(chroma)
     chroma.add_argument("--downsample", choices=DOWNSAMPLE_MODES, default="average", help="default: average")
 
 
 def _destination(arguments: argparse.Namespace, source: Description) -> Destination:
+    refuse_delivery(arguments, source)
     wanted = OutputOptions(
-        arguments.type, arguments.codec, arguments.to, arguments.to_stride, arguments.to_matrix, arguments.to_range
-    )
+        arguments.type, arguments.codec, arguments.to, arguments.to_stride, arguments.to_matrix, arguments.to_range,
+        arguments.start,
+    )  # fmt: skip
     if source.kind != "raw":  # the input describes itself, so these can only mean the output, as they do to `encode`
         wanted = replace(wanted, format=wanted.format or arguments.format, stride=wanted.stride or arguments.stride)
     try:
@@ -88,25 +94,17 @@ def _destination(arguments: argparse.Namespace, source: Description) -> Destinat
         raise UsageError(str(error)) from None
 
 
-def _notes(source: Source, to: Destination, arguments: argparse.Namespace) -> Iterator[str]:
-    """What was only assumed, of the facts that bear on the output; and a layout that nothing asked for."""
-    video, colour = source.description, ("matrix", "range", "siting")
-    if to.codec:
-        facts = {*colour, "rate"}
-    elif to.type in STILL_TYPES or video.channels in ("rgb", "rgba") or arguments.to_matrix or arguments.to_range:
-        facts = set(colour)
-    else:
-        facts = {"range"} if video.format.depth != to.video.format.depth else set()
-    facts |= {"rate"} if to.type == "y4m" else set()
-    facts |= {"siting"} if video.channels else set()
-    if video.channels in ("rgb", "rgba"):
-        facts -= {fact for fact in ("matrix", "range") if getattr(arguments, f"to_{fact}")}
-    assumed = [fact for fact in (*colour, "rate") if fact in facts and video.origins[fact] == "assumed"]
-    if assumed:
-        values = " ".join(f"--{fact} {getattr(video, fact)}" for fact in assumed)
-        yield f"{source.name} does not say, so this is assumed: {values}"
-    if to.type == "raw" and to.video.format is video.format and not (arguments.to or named_facts(to.name).format):
-        yield f"the output's layout is {video.format.name}; --to chooses another"
+def _tell(source: Source, to: Destination, notes: Sequence[str], quiet: bool) -> None:
+    video, found = source.description, differences(source.description, to)
+    for warning in (*(f"{source.name}: {note}" for note in video.notes), *(d.text for d in found if not d.expected)):
+        warnings.warn(warning, stacklevel=1)
+    notes = [*(difference.text for difference in found if difference.expected), *notes]
+    if assumed := assumptions(video, to):
+        notes.append(f"{source.name} does not say, so this is assumed: {' '.join(assumed)}")
+    if to.type == "raw" and not to.layout_is_chosen:
+        notes.append(f"the output's layout is {to.video.format.name}; --to chooses another")
+    for note in () if quiet else notes:
+        print(f"gpuext: note: {note}", file=sys.stderr)
 
 
 def _chosen_frames(source: Source, start: int, count: int | None) -> Iterator[Frame]:
@@ -119,7 +117,7 @@ def _chosen_frames(source: Source, start: int, count: int | None) -> Iterator[Fr
 
 
 @contextlib.contextmanager
-def _progress(frames: Iterator[Frame], total: int | None, shown: bool) -> Iterator[Iterator[Frame]]:
+def _progress(frames: Iterable[Frame], total: int | None, shown: bool) -> Iterator[Iterable[Frame]]:
     if not shown:
         yield frames
         return
@@ -142,31 +140,31 @@ def _progress(frames: Iterator[Frame], total: int | None, shown: bool) -> Iterat
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from gpuext import Context
-    from gpuext._cli.video.convert_frames import Conversion
-
     start, count = arguments.start, arguments.frames
-    with open_source(arguments.source, source_options(arguments)) as source:
+    name = arguments.source[0] if len(arguments.source) == 1 else arguments.source
+    with contextlib.ExitStack() as stack, contextlib.ExitStack() as unread:
+        source = unread.enter_context(open_source(name, source_options(arguments)))
         video = source.description
-        to = _destination(arguments, video)
-        notes = list(_notes(source, to, arguments))
+        to, notes = _destination(arguments, video), []
         left = video.frame_count and max(video.frame_count - start, 0)
         if to.type in STILL_TYPES and not numbered_files(to.name) and not (to.name == "-" and count):
+            example = f"frame_%04d{Path(to.name).suffix or f'.{to.type}'}"
             if (count or 1) > 1:
-                raise UsageError(f"{to.name} holds one frame; for {count}, give a name such as frame_%04d.{to.type}")
+                raise UsageError(f"{to.name} holds one frame; for {count}, give a name such as {example}")
             if count is None and left != 1:
-                notes.append(f"only frame {start} is written; for all, give a name such as frame_%04d.{to.type}")
+                notes.append(f"only frame {start} is written; for all, give a name such as {example}")
             count = 1
-        numbers = range(start, start + count if count else sys.maxsize)
-        writer = Writer(to.name, to.type, numbers, arguments.overwrite, source_files(arguments.source))
-        frames = _chosen_frames(source, start, count)
+        numbers = (video.file_numbers or range(sys.maxsize))[start:][:count] or [start]
+        writer = Writer(to, numbers, arguments.overwrite, source_files(name))
+        chosen = watched(_chosen_frames(source, start, count), video, to)
 
         # The default context is made on first use, which never comes if frames are only copied.
-        with contextlib.nullcontext() if arguments.backend == "auto" else Context(arguments.backend) as ctx:
-            for warning in (*(f"{source.name}: {note}" for note in video.notes), *losses(video, to)):
-                warnings.warn(warning, stacklevel=1)
-            for note in () if arguments.quiet else notes:
-                print(f"gpuext: note: {note}", file=sys.stderr)
-            total = min(filter(None, (count, left)), default=None)
-            with _progress(frames, total, sys.stderr.isatty() and not arguments.quiet and total != 1) as counted:
-                writer.write(to, Conversion(video, to, arguments.upsample, arguments.downsample, ctx).results(counted))
+        ctx = None if arguments.backend == "auto" else stack.enter_context(gpuext.Context(arguments.backend))
+        _tell(source, to, notes, arguments.quiet)
+        frames = stack.enter_context(read_ahead(chosen, unread.pop_all().close, may_stall=not source.seekable))
+        total = min(filter(None, (count, left)), default=None)
+        frames = stack.enter_context(
+            _progress(frames, total, sys.stderr.isatty() and not arguments.quiet and total != 1)
+        )
+        conversion = Conversion(video, to, arguments.upsample, arguments.downsample, ctx)
+        write_behind(conversion.results(frames), writer.write, writer.may_stall)

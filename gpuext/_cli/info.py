@@ -12,20 +12,19 @@ from gpuext._cli.video.source_options import SOURCE_HELP, add_source_options, so
 from gpuext._descriptions.choices import BACKENDS
 from gpuext._descriptions.errors import ContextError
 from gpuext._descriptions.video.formats import VIDEO_FORMATS
+from gpuext._media.video.differences import holdings
 from gpuext._media.video.opening import open_source
-from gpuext._media.video.raw import count_of
 from gpuext._media.video.source import Description, SourceOptions
 
 _Rows = Iterator[Sequence[str]]
 
 _ORIGINS = {"given": "given", "tagged": "tagged", "named": "from the name", "assumed": "assumed"}
-_IMAGES = {"rgb": "RGB", "rgba": "RGB with alpha", "ycbcr": "4:4:4", "ycbcra": "4:4:4 with alpha"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "With no FILE, shows the driver and the back ends that work on it."
     parser.add_argument("source", nargs="?", metavar="FILE", help=SOURCE_HELP)
-    parser.add_argument("--formats", action="store_true", help="list the 4:2:2 layouts and their other names")
+    parser.add_argument("--formats", action="store_true", help="list the layouts and their other names")
     add_source_options(parser)
 
 
@@ -37,9 +36,9 @@ def _print_table(rows: Iterable[Sequence[str]]) -> None:
 
 
 def _formats() -> _Rows:
-    yield "name", "bits", "in memory", "other names"
+    yield "name", "sampling", "bits", "in memory", "other names"
     for format in VIDEO_FORMATS.values():
-        yield format.name, str(format.depth), format.summary, " ".join(format.names[1:])
+        yield format.name, format.sampling, str(format.depth), format.summary, " ".join(format.names[1:])
 
 
 def _machine() -> _Rows:
@@ -76,22 +75,28 @@ def _file(name: str, video: Description) -> _Rows:
     yield "source", name
     yield "type", video.kind
     if video.channels:
-        yield "format", f"{_IMAGES[video.channels]}, {format.depth}-bit, to be subsampled"
+        yield "format", f"{video.sampling}, {video.frame_format.depth}-bit"
     else:
         yield fact("format", f"{format.name}, {format.depth}-bit")
+        yield "sampling", format.sampling
     yield fact("size", f"{width}x{height}")
     if video.stride:
         yield fact("stride", f"{','.join(map(str, video.stride))} bytes")
-        yield "frame", f"{sum(video.stride) * height} bytes"
+        yield "frame", f"{format.frame_bytes(video.size, video.stride)} bytes"
     count = video.frame_count
     about = "about " if "frame_count" in video.origins else ""
-    yield "frames", "unknown" if count is None else f"{about}{count}, {float(count / video.rate):.2f} s"
-    yield fact("rate", _rate(video.rate))
+    seconds = video.duration or (count or 0) / video.rate
+    yield "frames", "unknown" if count is None else f"{about}{count}, {float(seconds):.2f} s"
+    if video.file_numbers:
+        yield "numbered", f"{video.file_numbers[0]} to {video.file_numbers[-1]}"
+    yield (
+        ("rate", f"{float(video.rate):.3f} fps on average") if video.variable_rate else fact("rate", _rate(video.rate))
+    )
     yield fact("aspect", f"{video.aspect.numerator}:{video.aspect.denominator} pixels")
     yield fact("field order", video.field_order)
     yield from (fact(label, getattr(video, label)) for label in ("matrix", "range", "siting"))
-    if video.audio_tracks:
-        yield "audio", f"{count_of(video.audio_tracks, 'track')}, which gpuext does not read"
+    yield from holdings(video).items()
+    yield from ((label.replace("_", " "), " ".join(text.split())) for label, text in video.labels.items())
     yield from (("note", note) for note in video.notes)
 
 

@@ -3,26 +3,36 @@
 import argparse
 import dataclasses
 import math
+import re
 from fractions import Fraction
 
 from gpuext._cli.shared.options import positive_number, whole_number, width_and_height
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.transfer import MAX_TAPS
 from gpuext._descriptions.video.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
-from gpuext._descriptions.video.formats import video_format
+from gpuext._descriptions.video.formats import at_depth, video_format
 from gpuext._media.video.file_names import frame_rate
-from gpuext._media.video.source import SourceOptions
+from gpuext._media.video.source import FIELD_ORDERS, SourceOptions
 
-SOURCE_HELP = "a raw, Y4M, container or still file; - for standard input; or pattern for the built-in test pattern"
-
-_FIELD_ORDERS = {"progressive": "progressive", "tff": "top first", "bff": "bottom first"}
+SOURCE_HELP = (
+    "a raw, Y4M, container or still file; stills as shot.####.dpx, a glob or a folder; - for standard input; "
+    "or pattern for the built-in test pattern"
+)
 
 
 def format_name(text: str) -> str:
+    """As typed, since a name such as hdyc says more than its layout; but yuv420_10bit is yuv420p10."""
+    name = text.lower()
+    match = re.fullmatch(r"(.+?)[ _-]?(8|10|12|16)[ _-]?bits?", name)
     try:
-        return video_format(text).name
+        format = video_format(match[1] if match else name)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+    if not match:
+        return name
+    if (deeper := at_depth(format, int(match[2]))) is None:
+        raise argparse.ArgumentTypeError(f"there is no {format.name} of {match[2]} bits; see `gpuext info --formats`")
+    return deeper.name
 
 
 def strides(text: str) -> tuple[int, ...]:
@@ -56,7 +66,7 @@ def _upsampling(text: str) -> str | tuple[float, ...]:
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
     raw = parser.add_argument_group("raw frames (these override what the file's name says)")
-    raw.add_argument("--format", type=format_name, help="the layout, such as uyvy or v210; see `gpuext info --formats`")
+    raw.add_argument("--format", type=format_name, help="the layout, such as nv12 or v210; see `gpuext info --formats`")
     raw.add_argument("--size", type=width_and_height, metavar="WxH", help="the frame's size in pixels")
     raw.add_argument("--stride", type=strides, metavar="N[,N...]", help="bytes from row to row: one, or one a plane")
     raw.add_argument("--offset", type=whole_number, metavar="N", help="bytes to skip at the start of the file")
@@ -69,7 +79,10 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     )
     tags.add_argument("--rate", type=_rate, metavar="FPS", help="such as 29.97 or 30000/1001; if untagged: 25")
     tags.add_argument("--aspect", type=_aspect, metavar="W:H", help="the shape of a pixel; if untagged: 1:1")
-    tags.add_argument("--field-order", choices=_FIELD_ORDERS, help="if untagged: progressive")
+    tags.add_argument("--field-order", choices=FIELD_ORDERS, help="if untagged: progressive")
+    tags.add_argument(
+        "--fields", choices=("woven", "stacked"), help="stacked: each frame is one field above the other, to be woven"
+    )
 
 
 def add_upsample(parser: "argparse._ActionsContainer") -> None:
@@ -84,5 +97,5 @@ def add_upsample(parser: "argparse._ActionsContainer") -> None:
 
 def source_options(arguments: argparse.Namespace) -> SourceOptions:
     given = {field.name: getattr(arguments, field.name) for field in dataclasses.fields(SourceOptions)}
-    given["field_order"] = _FIELD_ORDERS.get(arguments.field_order)
+    given["field_order"] = FIELD_ORDERS.get(arguments.field_order)
     return SourceOptions(**given)

@@ -12,11 +12,18 @@ from numpy.typing import NDArray
 
 from gpuext._descriptions.layout import Bytes
 from gpuext._descriptions.video.formats import VIDEO_FORMATS, planar_format
+from gpuext._media.video.planes import with_planes
 from gpuext._media.video.source import Description, Frame, SourceOptions, describe
 
 # Not by every alias: FFmpeg's uyva is 4:4:4, and NDI's is not.
-_OUR_FORMATS = {each.ffmpeg: each for each in VIDEO_FORMATS.values()} | {"yuvj422p": VIDEO_FORMATS["yuv422p"]}
-_SUBSAMPLINGS = {(4, 4): "4:4:4", (2, 4): "4:2:2", (2, 2): "4:2:0", (4, 2): "4:4:0", (1, 4): "4:1:1", (1, 1): "4:1:0"}
+_OUR_FORMATS = {each.ffmpeg: each for each in VIDEO_FORMATS.values()}
+_OUR_FORMATS |= {f"yuvj{digits}p": VIDEO_FORMATS[f"yuv{digits}p"] for digits in (420, 422, 444)}
+_PLANAR = re.compile(r"(yuva?4\d\dp|gray)(\d+[lb]e)?")
+_SAMPLINGS = {(4, 4): "4:4:4", (2, 4): "4:2:2", (2, 2): "4:2:0", (4, 2): "4:4:0", (1, 4): "4:1:1", (1, 1): "4:1:0"}
+_NEAREST_SAMPLINGS = {"4:4:0": "4:4:4", "4:1:1": "4:2:2", "4:1:0": "4:2:2"}
+_SITINGS = {"left": "left", "bottomleft": "left", "topleft": "topleft"} | dict.fromkeys(
+    ("center", "top", "bottom"), "center"
+)
 
 
 def _rows(plane: Any) -> Bytes:
@@ -55,13 +62,17 @@ class Filters:
         return self._graph.vpull()
 
 
-def _widened(array: NDArray[Any], width: int) -> NDArray[Any]:
-    """Contiguous, with the last column repeated if it is one short."""
-    return np.concatenate([array, array[:, -1:]], axis=1) if array.shape[1] < width else np.ascontiguousarray(array)
+def _siting(location: str | None, sampling: str) -> tuple[str | None, tuple[str, ...]]:
+    """From FFmpeg's word for where chroma lies; with a note if we have none for it."""
+    siting = _SITINGS.get(location or "")
+    if sampling != "4:2:0":
+        return "left" if siting == "topleft" else siting, ()
+    followed = siting in (None, location)
+    return siting, () if followed else (f"its chroma is sited {location}, and is taken as {siting}: half a row out",)
 
 
 class Importer:
-    """Brings frames of one pixel format and size to 4:2:2, or to an RGB or 4:4:4 image.
+    """Brings frames of one pixel format and size to a layout of ours, or to an RGB image.
 
     Grey is either luma, which keeps its codes, or a picture from black to white, which is taken as RGB.
     """
@@ -70,47 +81,53 @@ class Importer:
         self, pixel_format: str, size: tuple[int, int], grey_is_luma: bool, clear_palette: bool = False
     ) -> None:
         stored = av.VideoFormat(pixel_format, 4, 4)
-        self._pixel_format, self._size, self._width = pixel_format, size, size[0] + size[0] % 2
+        self._pixel_format, self._size = pixel_format, size
         self._interlaced = False
         alpha = clear_palette or bool(re.match("yuva|gbrap|ya|ayuv|vuya$|uyva|rgba|bgra|argb|abgr", pixel_format))
         depth = max(component.bits for component in stored.components)
-        grey = len(stored.components) < 3 and not stored.has_palette
-        self._format = _OUR_FORMATS.get(pixel_format) or planar_format(depth, alpha)
+        grey = len(stored.components) < 3 and not (stored.has_palette or stored.is_bayer)
         self._channels: str | None = None
         self._notes: tuple[str, ...] = ()
         self._wanted = pixel_format
         """The pixel format that FFmpeg is asked for."""
 
-        if grey and grey_is_luma and re.fullmatch(r"gray(\d+[lb]e)?", pixel_format):
-            return
-        if grey or stored.is_rgb or stored.has_palette or pixel_format.startswith("xyz"):
-            self._channels = "rgba" if alpha else "rgb"
-            self._wanted = {"rgb": ("rgb24", "rgb48le"), "rgba": ("rgba", "rgba64le")}[self._channels][depth > 8]
-            return
-        subsampling = _SUBSAMPLINGS[stored.chroma_width(), stored.chroma_height()]
-        if subsampling == "4:4:4":
-            self._channels = "ycbcra" if alpha else "ycbcr"
-            if not re.fullmatch(r"yuv[aj]?444p(\d+[lb]e)?", pixel_format):
-                self._wanted = str(self._format.ffmpeg).replace("422", "444")
-        elif pixel_format not in _OUR_FORMATS and not re.match("yuva?422p", pixel_format):
-            self._wanted = str(self._format.ffmpeg)
-            self._notes = (f"{subsampling} ({pixel_format}) is brought to {self._format.name} by FFmpeg",)
+        if grey and grey_is_luma and _PLANAR.fullmatch(pixel_format):
+            self._format = planar_format(depth, sampling="grey")
+        elif grey or stored.is_rgb or stored.has_palette or pixel_format.startswith("xyz"):
+            self._format, self._channels = planar_format(depth, alpha), "rgba" if alpha else "rgb"
+            self._wanted = str(planar_format(depth, alpha, "RGB").ffmpeg)
+        else:
+            sampling = _SAMPLINGS[stored.chroma_width(), stored.chroma_height()]
+            nearest = _NEAREST_SAMPLINGS.get(sampling, sampling)
+            self._format = _OUR_FORMATS.get(pixel_format) or planar_format(depth, alpha, nearest)
+            if nearest != sampling:
+                self._notes = (f"{sampling} ({pixel_format}) is brought to {self._format.name} by FFmpeg",)
+            if nearest != sampling or not (pixel_format in _OUR_FORMATS or _PLANAR.fullmatch(pixel_format)):
+                self._wanted = str(self._format.ffmpeg)
+        self._colourless = grey and self._channels is not None
 
     def describe(
         self, kind: str, options: SourceOptions, tags: Mapping[str, Any], notes: tuple[str, ...] = (), **others: Any
     ) -> Description:
-        # Full-size chroma has no siting, nor RGB a matrix or range: those are choices for the 4:2:2 made from it.
-        meaningless = {"r": ("siting", "matrix", "range"), "y": ("siting",), "": ()}[(self._channels or "")[:1]]
-        tags = {fact: value for fact, value in tags.items() if fact not in meaningless}
-        notes = (*self._notes, *notes)
-        video = describe(kind, self._format, self._size, options, tags, channels=self._channels, notes=notes, **others)
-        self._interlaced = video.field_order != "progressive"
+        """The siting among the tags may be any of FFmpeg's chroma locations."""
+        sampling = "RGB" if self._channels else self._format.sampling
+        siting, unfollowed = _siting(tags.get("siting"), sampling)
+        # Full-size chroma has no siting, nor RGB a matrix or range: those are choices for what is made from it.
+        meaningless = {"RGB": ("siting", "matrix", "range"), "4:4:4": ("siting",), "grey": ("siting",)}.get(
+            sampling, ()
+        )
+        tags = {fact: value for fact, value in {**tags, "siting": siting}.items() if fact not in meaningless}
+        video = describe(
+            kind, self._format, self._size, options, tags, channels=self._channels, colourless=self._colourless,
+            notes=(*self._notes, *(() if options.siting else unfollowed), *notes), **others,
+        )  # fmt: skip
+        self._interlaced = video.interlaced
         return video
 
     @functools.cached_property
     def _reformat(self) -> Filters:
         """With one matrix and range on both sides, so that only chroma's resolution or the packing changes."""
-        range = "pc" if self._channels in ("rgb", "rgba") or self._pixel_format.startswith("yuvj") else "tv"
+        range = "pc" if self._channels or self._pixel_format.startswith("yuvj") else "tv"
         colour = f"in_range={range}:out_range={range}:in_color_matrix=bt601:out_color_matrix=bt601"
         by_field = self._interlaced and not self._channels and self._size[1] % 4 == 0
         scale = f"scale=flags=bicubic+accurate_rnd+full_chroma_int:{colour}:interl={by_field:d}"
@@ -122,31 +139,14 @@ class Importer:
     def from_av(self, number: int, frame: av.VideoFrame) -> Frame:
         if self._wanted != self._pixel_format:
             frame = self._reformat(frame)
-        if self._channels in ("rgb", "rgba"):
-            return Frame(number, _widened(frame.to_ndarray(), self._width))
-        if frame.format.name in _OUR_FORMATS:
-            return self._as_stored(number, frame)
-        planes = self._codes(frame)
         if self._channels:
-            return Frame(number, _widened(np.stack(planes, axis=-1), self._width))
-        if len(planes) == 1:
-            planes += [np.full((frame.height, self._width // 2), 1 << self._format.depth - 1, planes[0].dtype)] * 2
-        return Frame(number, [_widened(plane, self._width if n in (0, 3) else 0) for n, plane in enumerate(planes)])
-
-    def _as_stored(self, number: int, frame: av.VideoFrame) -> Frame:
-        planes, word = [], self._format.layout.word.dtype
-        for plane, described in zip(frame.planes, self._format.layout.planes, strict=True):
-            rows = _rows(plane)
-            if frame.width < self._width and described.order in ("YY", "AA"):  # other planes hold whole pairs
-                rows = _widened(rows[:, : frame.width * word.itemsize].view(word), self._width).view(np.uint8)
-            planes.append(np.ascontiguousarray(rows))
-        return Frame(number, planes, tuple(plane.shape[1] for plane in planes))
+            return Frame(number, np.ascontiguousarray(frame.to_ndarray()))
+        rows = [_rows(plane) for plane in frame.planes] if frame.format.name in _OUR_FORMATS else self._codes(frame)
+        return with_planes(Frame(number, None), [np.ascontiguousarray(plane).view(np.uint8) for plane in rows])
 
     def _codes(self, frame: av.VideoFrame) -> list[NDArray[Any]]:
-        """A planar frame's samples, at the depth of our layout: 9 and 14 bits are shifted up to 10 and 16."""
+        """A planar frame's samples, little-endian and at our layout's depth: 9 and 14 bits become 10 and 16."""
         depth = frame.format.components[0].bits
-        stored = np.dtype(f"{'>' if frame.format.is_big_endian else '<'}u{1 if depth == 8 else 2}")
-        planes = [_rows(plane)[:, : plane.width * stored.itemsize].view(stored) for plane in frame.planes]
-        if depth < self._format.depth:
-            planes = [plane << self._format.depth - depth for plane in planes]
-        return [plane.astype(self._format.layout.word.dtype, copy=False) for plane in planes]
+        stored = np.dtype(f"{'>' if frame.format.is_big_endian else '<'}u2")
+        planes = [_rows(plane)[:, : 2 * plane.width].view(stored) for plane in frame.planes]
+        return [(plane << self._format.depth - depth).astype("<u2", copy=False) for plane in planes]

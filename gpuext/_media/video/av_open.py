@@ -44,7 +44,7 @@ def _self_contained_demuxers() -> str:
     return ",".join(names)
 
 
-def open_with(file: Any, format: str | None, **options: str) -> av.container.InputContainer:
+def _open(file: Any, format: str | None, **options: str) -> av.container.InputContainer:
     opened: av.container.InputContainer = av.open(
         file, "r", format, container_options={"protocol_whitelist": "file", **options}, **_LENIENT
     )
@@ -56,12 +56,12 @@ def open_input(file: Any) -> av.container.InputContainer:
     is_path = isinstance(file, str | Path)
     file = f"file:{file}" if is_path else file
     try:
-        return open_with(file, None, format_whitelist=_self_contained_demuxers())
+        return _open(file, None, format_whitelist=_self_contained_demuxers())
     except av.ArgumentError:  # not on the list
         if not is_path:
             raise
         # The demuxer of stills would take a % in the name for a pattern of other names.
-        still = open_with(file, "image2", pattern_type="none")
+        still = _open(file, "image2", pattern_type="none")
         if main_stream(still):
             return still
         still.close()

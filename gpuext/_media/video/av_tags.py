@@ -9,6 +9,7 @@ from typing import Any
 import av
 import av.logging
 
+from gpuext._descriptions.video.formats import implied_matrix
 from gpuext._media.video.av_frames import Filters
 from gpuext._media.video.av_open import fraction
 
@@ -19,9 +20,6 @@ _NO_MATRIX = (0, UNSPECIFIED, 3)
 
 RANGES = {1: "limited", 2: "full"}
 _FIELD_ORDERS = {1: "progressive", 2: "top first", 3: "bottom first", 4: "top first", 5: "bottom first"}
-_SITINGS = dict.fromkeys(("left", "topleft", "bottomleft"), "left") | dict.fromkeys(
-    ("center", "top", "bottom"), "center"
-)
 
 _log_lock = threading.RLock()
 
@@ -54,6 +52,13 @@ def matrix_tag(code: int) -> tuple[str | None, list[str]]:
     return None, [f"its matrix (number {code} of ITU-T H.273) is none of BT.601, 709 and 2020; colours may be off"]
 
 
+def _fourcc(codec: av.VideoCodecContext) -> str:
+    try:
+        return codec.codec_tag
+    except UnicodeDecodeError:
+        return ""
+
+
 def read_tags(stream: av.VideoStream, frame: av.VideoFrame) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The tags that `describe` takes, and notes on those that are not followed."""
     shown, codec = _shown_facts(frame), stream.codec_context
@@ -63,8 +68,8 @@ def read_tags(stream: av.VideoStream, frame: av.VideoFrame) -> tuple[dict[str, A
         "rate": fraction(stream.guessed_rate or stream.average_rate),
         "aspect": fraction(stream.sample_aspect_ratio or codec.sample_aspect_ratio),
         "field_order": dominance or _FIELD_ORDERS.get(getattr(codec, "field_order", 0)),  # from PyAV 18
-        "matrix": matrix,
+        "matrix": matrix or implied_matrix(_fourcc(codec)),
         "range": "full" if frame.format.name.startswith("yuvj") else RANGES.get(frame.color_range or codec.color_range),
-        "siting": _SITINGS.get(shown.get("cl", "")),
+        "siting": shown.get("cl"),
     }
     return tags, tuple(notes)

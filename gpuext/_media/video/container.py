@@ -1,4 +1,4 @@
-"""Containers, stills and numbered stills, read through PyAV."""
+"""Containers and streams, and stills in a pipe, read through PyAV."""
 
 from __future__ import annotations
 
@@ -19,14 +19,13 @@ from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.video.formats import VIDEO_FORMATS
 from gpuext._media.video.av_frames import Importer, has_clear_palette
 from gpuext._media.video.av_holdings import holdings, stated_end
-from gpuext._media.video.av_open import Pipe, decoder_of, fraction, has_alpha_aside, main_stream, open_input, open_with
+from gpuext._media.video.av_open import Pipe, decoder_of, fraction, has_alpha_aside, main_stream, open_input
 from gpuext._media.video.av_tags import captured_log, read_tags
 from gpuext._media.video.byte_stream import ByteStream
 from gpuext._media.video.frame_times import FrameTimes, packets
 from gpuext._media.video.pacing import FrameClock, Pacing, pacing_of
 from gpuext._media.video.raw import count_of, fitting_strides
 from gpuext._media.video.references import ReferringError
-from gpuext._media.video.sequences import NumberedFiles
 from gpuext._media.video.source import Frame, Source, SourceOptions, check_picture_size
 
 _Packet: TypeAlias = "av.Packet[av.VideoStream]"
@@ -42,9 +41,9 @@ class UnreadableError(InputError):
 
 
 class ContainerSource(Source):
-    def __init__(self, name: str, origin: ByteStream | NumberedFiles, options: SourceOptions) -> None:
-        self.name, self._origin = name, origin
-        self._pipe = Pipe(origin) if isinstance(origin, ByteStream) and not (origin.size and origin.path) else None
+    def __init__(self, origin: ByteStream, options: SourceOptions) -> None:
+        self.name, self._origin = origin.name, origin
+        self._pipe = Pipe(origin) if not (origin.size and origin.path) else None
         self.seekable = self._pipe is None
         self._times: FrameTimes | None = None
         self._clock: FrameClock | None = None
@@ -60,16 +59,10 @@ class ContainerSource(Source):
             self._close_containers()
             raise
 
-    def _open(self) -> av.container.InputContainer:
-        if isinstance(self._origin, NumberedFiles):
-            first = str(min(self._origin.existing()))
-            return open_with(f"file:{self._origin.ffmpeg_pattern}", "image2", start_number=first)
-        return open_input(self._pipe or self._origin.path)
-
     def _restart(self, frame_threads: bool = True) -> None:
         if self._container:
             self._container.close()
-        self._container = self._open()
+        self._container = open_input(self._pipe or self._origin.path)
         if (stream := main_stream(self._container)) is None:
             raise UnreadableError(f"{self.name} holds no video that FFmpeg can decode")
         self._stream = stream
@@ -139,9 +132,8 @@ class ContainerSource(Source):
         """The description's count, rate and duration, from those that the file states. Sets the clock."""
         assert self._container
         stream, tick, flags = self._stream, fraction(self._stream.time_base), self._container.format.flags
-        times = self._all_times(kind) if self.seekable and isinstance(self._origin, ByteStream) else None
+        times = self._all_times(kind) if self.seekable else None
         count = len(times) if times else stream.frames if self.seekable else None
-        count = stream.duration if isinstance(self._origin, NumberedFiles) else count
         # AVI keeps only the order of decoding, from which FFmpeg guesses that of showing.
         guessed = flags & Flags.no_timestamps.value or (kind == "avi" and stream.codec_context.has_b_frames)
         pacing = Pacing(rate, length if length and length > 0 else None)
@@ -159,11 +151,7 @@ class ContainerSource(Source):
     def _all_times(self, kind: str) -> list[int] | None:
         """If they can be had in a moment."""
         entries = self._stream.index_entries
-        if (
-            getattr(self._origin, "size", 0) <= _COUNTED_BYTES
-            and (found := self._frame_times())
-            and (times := found.of_all())
-        ):
+        if (self._origin.size or 0) <= _COUNTED_BYTES and (found := self._frame_times()) and (times := found.of_all()):
             return times
         if self._timed and kind in ("mov", "avi") and 0 < len(entries) <= self._stream.frames:
             # These are the times of decoding, which are spaced as those of showing are.
@@ -172,12 +160,14 @@ class ContainerSource(Source):
 
     def _is_whole_mov(self, kind: str) -> bool:
         """Its index says so more surely than its duration, which an edit may leave a part of a frame longer."""
-        entries, length = self._stream.index_entries, getattr(self._origin, "size", None) or 0
+        entries, length = self._stream.index_entries, self._origin.size or 0
         return kind == "mov" and len(entries) > 0 and entries[-1].pos + entries[-1].size <= length
 
     def _frame_times(self) -> FrameTimes | None:
         if self._times is None and self._timed:
-            self._times = FrameTimes(self._open(), self._stream.index, self._first_time or 0)
+            self._times = FrameTimes(
+                open_input(self._pipe or self._origin.path), self._stream.index, self._first_time or 0
+            )
         return self._times
 
     def _v210_stride(self, packet: _Packet) -> tuple[int, ...] | None:
@@ -299,5 +289,4 @@ class ContainerSource(Source):
 
     def close(self) -> None:
         self._close_containers()
-        if isinstance(self._origin, ByteStream):
-            self._origin.close()
+        self._origin.close()

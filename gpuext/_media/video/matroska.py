@@ -14,7 +14,7 @@ MUXER_OPTIONS = {"write_crc32": "0", "allow_raw_vfw": "1"}
 ASPECT_PLACEHOLDER = "aspect-room"
 """A track title, as long as DisplayWidth and DisplayHeight together (RFC 9559)."""
 
-_HEAD_BYTES = 4096
+_HEAD_BYTES = 32768  # room for the longest title
 _TITLE = b"\x53\x6e\x8b" + ASPECT_PLACEHOLDER.encode()
 _VIDEO, _DISPLAY_WIDTH, _DISPLAY_HEIGHT = b"\xe0", b"\x54\xb0\x84", b"\x54\xba\x84"
 _UNKNOWN_UNIT, _ASPECT_UNIT = b"\x54\xb2\x81\x04", b"\x54\xb2\x81\x03"

@@ -155,7 +155,7 @@ class PatternSource(Source):
         canvas = _Canvas(self._still.copy())
         self._rings.draw(canvas, number)
         _draw_progress(canvas, number)
-        odd = self.description.size[0] % 2
+        odd = self.description.size != self.description.padded_size
         return Frame(number, np.pad(canvas.pixels, ((0, 0), (0, 1), (0, 0)), "edge") if odd else canvas.pixels)
 
     def seek(self, number: int) -> None:

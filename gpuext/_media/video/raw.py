@@ -1,11 +1,19 @@
 """Frames one after another, with nothing to describe them but the options and the file's name."""
 
 import warnings
+from pathlib import PurePath
 
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.video.formats import MAX_FRAME_SIDE, Stride, VideoFormat, video_format
 from gpuext._media.video.byte_stream import ByteStream
-from gpuext._media.video.file_names import NAMED_SIZES, SIZES_BY_LINES, named_facts
+from gpuext._media.video.file_names import (
+    NAMED_SIZES,
+    SAMPLING_WORDS,
+    SIZES_BY_LINES,
+    implied_tags,
+    named_facts,
+    named_format,
+)
 from gpuext._media.video.source import Frame, Origin, Source, SourceOptions, check_picture_size, describe
 
 MAX_STRIDE = 16 * MAX_FRAME_SIDE
@@ -60,18 +68,24 @@ class RawSource(Source):
         length = None if stream.size is None else stream.size - self._start
 
         named = named_facts(self.name)
-        format = video_format(options.format) if options.format else named.format
+        word, format, doubt = named.word, named.format, named.doubt
+        if options.format:
+            word, format, doubt = options.format, video_format(options.format), None
+        if options.format in SAMPLING_WORDS:
+            format, doubt = named_format(options.format, PurePath(self.name).name.lower())
         size = options.size or named.size
         if format is None:
             missing = "--format" if size else "--format and --size"
-            raise InputError(f"{self.name} is raw, and its name gives no 4:2:2 format; give {missing}")
+            raise InputError(f"{self.name} is raw, and {doubt or 'its name gives no format'}; give {missing}")
         if size is None:
             raise InputError(f"{self.name} is raw, so give --size WIDTHxHEIGHT{_size_suggestions(format, length)}")
         check_picture_size(self.name, size)
-        if size[0] % 2:
-            raise InputError(f"{self.name}: width {size[0]} is odd, and raw 4:2:2 holds pixel pairs; give an even one")
+        if size[0] % 2 and format.layout.needs_even_width:
+            raise InputError(
+                f"{self.name}: width {size[0]} is odd, and {format.name} holds pixel pairs; give an even one"
+            )
 
-        stride, notes = checked_strides(self.name, format, size[0], options.stride), []
+        stride, notes = checked_strides(self.name, format, size[0], options.stride), [doubt] if doubt else []
         if length and not options.stride and (fitting := fitting_strides(format, size, length)):
             if fitting[0] != stride:
                 others = "".join(f"; --stride {other[0]} fits too" for other in fitting[1:])
@@ -85,11 +99,13 @@ class RawSource(Source):
             "format": "given" if options.format else "named",
             "size": "given" if options.size else "named",
             "stride": "given" if options.stride else "assumed",
-            "rate": "named",
+            **dict.fromkeys(("rate", "matrix", "range"), "named"),
         }
+        if format.sampling == "grey":
+            origins["range"] = "assumed"
         count = None if length is None else (length + self._frame_bytes - self._least_bytes) // self._frame_bytes
         self.description = describe(
-            "raw", format, size, options, {"rate": named.rate},
+            "raw", format, size, options, {"rate": named.rate, **implied_tags(word)},
             origins=origins, stride=stride, frame_count=count, notes=tuple(notes),
         )  # fmt: skip
         if length and not count:

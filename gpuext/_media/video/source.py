@@ -8,12 +8,14 @@ from typing import Any, Literal, NamedTuple
 
 from gpuext._descriptions.colour import default_matrix
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.video.formats import MAX_FRAME_SIDE, VideoFormat
+from gpuext._descriptions.video.formats import MAX_FRAME_SIDE, VideoFormat, planar_format
 
 Origin = Literal["given", "tagged", "named", "assumed"]
 """Where a fact came from: an option, the file's own tags, the file's name, or nowhere."""
 
 FieldOrder = Literal["progressive", "top first", "bottom first"]
+FIELD_ORDERS = {"progressive": "progressive", "tff": "top first", "bff": "bottom first"}
+"""By the words of the command line."""
 
 # Code points of ITU-T H.273.
 _WIDE_PRIMARIES = {9: "bt2020", 11: "dci-p3", 12: "p3"}
@@ -34,6 +36,7 @@ class SourceOptions:
     matrix: str | None = None
     range: str | None = None
     siting: str | None = None
+    fields: Literal["woven", "stacked"] | None = None
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,9 @@ class Description:
     kind: str
     """One of raw, y4m and pattern, or a container and its codec."""
     format: VideoFormat
-    """The frames' layout; for RGB and 4:4:4, the layout to `encode` them to."""
+    """The frames' layout; for images, the 4:2:2 layout that they are subsampled to."""
     size: tuple[int, int]
-    """The picture's true size. The width may be odd; frames are `padded_size`."""
+    """The picture's true size. Frames are `padded_size`."""
     rate: Fraction
     aspect: Fraction
     """A pixel's width over its height."""
@@ -54,7 +57,9 @@ class Description:
     origins: Mapping[str, Origin]
     """For rate, aspect, field_order, matrix, range and siting; and for a raw file's format, size and stride."""
     channels: str | None = None
-    """None for 4:2:2. For RGB and 4:4:4, the `channels` of `encode`: rgb, rgba, ycbcr or ycbcra."""
+    """rgb or rgba if frames are images, as `encode` takes them; None if they are in `format`."""
+    colourless: bool = False
+    """The images were grey."""
     stride: tuple[int, ...] | None = None
     """Bytes from row to row in each plane of a raw file."""
     frame_count: int | None = None
@@ -100,7 +105,23 @@ class Description:
 
     @property
     def padded_size(self) -> tuple[int, int]:
-        return self.size[0] + self.size[0] % 2, self.size[1]
+        """Even in width, if the layout holds pixels in pairs."""
+        return self.size[0] + self.size[0] % 2 * self.format.layout.needs_even_width, self.size[1]
+
+    @property
+    def frame_format(self) -> VideoFormat:
+        """The layout of the frames' bytes, images too."""
+        if self.channels is None:
+            return self.format
+        return planar_format(8 if self.kind == "pattern" else self.format.depth, self.channels == "rgba", "RGB")
+
+    @property
+    def is_rgb(self) -> bool:
+        return self.frame_format.sampling == "RGB"
+
+    @property
+    def sampling(self) -> str:
+        return "grey" if self.colourless else self.frame_format.sampling
 
 
 class Frame(NamedTuple):
@@ -108,7 +129,7 @@ class Frame(NamedTuple):
 
     number: int
     data: Any
-    """With `stride`, what `decode` takes; for RGB and 4:4:4, what `encode` takes."""
+    """With `stride`, what `decode` takes; or an image, which `encode` takes."""
     stride: tuple[int, ...] | None = None
     time: Fraction | None = None
     """Seconds after the source's first frame. None stands for `number / rate`."""

@@ -1,49 +1,36 @@
 """Writes frames to their destination: raw, Y4M and stills here, and containers through `container_writer`."""
 
-import functools
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import BinaryIO
 
 from gpuext._descriptions.errors import InputError
-from gpuext._descriptions.layout import Bytes
+from gpuext._media.orientation import upright
 from gpuext._media.output_file import check_output, written_aside
 from gpuext._media.stills.encoding import still_bytes
 from gpuext._media.video import y4m
 from gpuext._media.video.byte_stream import widen_pipe
 from gpuext._media.video.destination import STILL_TYPES, Destination
+from gpuext._media.video.planes import padded_planes, planes_of
 from gpuext._media.video.sequences import numbered_files
-from gpuext._media.video.source import Description
+from gpuext._media.video.source import Frame
 
 _STANDARD_OUTPUT = 1
 _MOST_THREADS = 8
 
 
-def planes_of(frame: Bytes, video: Description) -> list[Bytes]:
-    """A planar frame's planes as `[row, byte]`, at the picture's true width."""
-    planes, start, (width, height) = [], 0, video.size
-    for plane, stride in zip(video.format.layout.planes, video.format.strides(video.padded_size[0]), strict=True):
-        row_bytes = width * plane.word.size if len(plane.order) == 2 else stride
-        planes.append(frame[start : start + stride * height].reshape(height, stride)[:, :row_bytes])
-        start += stride * height
-    return planes
-
-
 class Writer:
     """Making one refuses an output that must not be written, before any work is done.
 
-    `numbers` are the frames to come, which numbered stills are named by.
+    `numbers` are the frames to come, as numbered stills are named.
     """
 
-    def __init__(self, name: str, type: str, numbers: range, overwrite: bool, inputs: Sequence[Path]) -> None:
-        self._name, self._numbers, self._overwrite = name, numbers, overwrite
+    def __init__(self, to: Destination, numbers: Sequence[int], overwrite: bool, inputs: Sequence[Path]) -> None:
+        name, type = to.name, to.type
+        self._to, self._name, self._numbers, self._overwrite = to, name, numbers, overwrite
         self._files = numbered_files(name) if type in STILL_TYPES else None
         if name == "-":
             if os.isatty(_STANDARD_OUTPUT):
@@ -53,24 +40,30 @@ class Writer:
         elif self._files:
             by_identity = {_identity(path): path for path in inputs if path.exists()}
             check_output(self._files.path(numbers[0]), overwrite)
+            coming = numbers if isinstance(numbers, range) else set(numbers)
             for number, path in self._files.existing().items():
-                if number in numbers:
+                if number in coming:
                     check_output(path, overwrite, filter(None, [by_identity.get(_identity(path))]))
         else:
             check_output(Path(name), overwrite, inputs)
 
-    def write(self, to: Destination, frames: Iterable[NDArray[Any]]) -> None:
-        """Stills take images, and the others flat bytes in the destination's layout."""
-        if to.type in STILL_TYPES:
-            self._write_stills(to, frames)
-        elif to.codec:
+    @property
+    def may_stall(self) -> bool:
+        """It writes to a pipe or a device, where it leaves nothing to remove."""
+        return self._name == "-" or (Path(self._name).exists() and not Path(self._name).is_file())
+
+    def write(self, frames: Iterable[Frame]) -> None:
+        """They are in the destination's layout, and at least of its size."""
+        if self._to.type in STILL_TYPES:
+            self._write_stills(frames)
+        elif self._to.codec:
             from gpuext._media.video.container_writer import write_container
 
             with self._path(self._name) as path:
-                write_container(path, to, (planes_of(f, to.video) if to.codec != "v210" else [f] for f in frames))
+                write_container(path, self._to, frames)
         else:
             with self._opened(self._name) as file:
-                _write_frames(file, to, frames)
+                _write_frames(file, self._to, frames)
 
     @contextmanager
     def _path(self, name: str | Path) -> Iterator[Path | None]:
@@ -87,8 +80,9 @@ class Writer:
             widen_pipe(file.fileno())
             yield file
 
-    def _write_stills(self, to: Destination, images: Iterable[NDArray[Any]]) -> None:
-        encode = functools.partial(still_bytes, to.type)
+    def _write_stills(self, frames: Iterable[Frame]) -> None:
+        from concurrent.futures import Future, ThreadPoolExecutor
+
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
         compressing: deque[tuple[int, Future[bytes]]] = deque()
 
@@ -99,8 +93,8 @@ class Writer:
 
         with ThreadPoolExecutor(threads) as pool:
             try:
-                for number, image in enumerate(images, self._numbers[0]):
-                    compressing.append((number, pool.submit(encode, image[:, : to.video.size[0]], to.video.aspect)))
+                for frame, number in zip(frames, self._numbers, strict=False):
+                    compressing.append((number, pool.submit(_still_of, frame, self._to)))
                     if len(compressing) > threads:
                         write_oldest()
             except InputError:  # a good frame is not lost with a bad one
@@ -111,17 +105,24 @@ class Writer:
                 write_oldest()
 
 
+def _still_of(frame: Frame, to: Destination) -> bytes:
+    video, (width, height) = to.video, to.video.size
+    (rows,) = planes_of(frame, video.format, video.size)
+    image = upright(rows.view(video.format.layout.word.dtype).reshape(height, width, -1), video.orientation)
+    return still_bytes(to.type, image, 1 / video.aspect if video.orientation > 4 else video.aspect)
+
+
 def _identity(path: Path) -> tuple[int, int]:
     status = path.stat()
     return status.st_dev, status.st_ino
 
 
-def _write_frames(file: BinaryIO, to: Destination, frames: Iterable[Bytes]) -> None:
+def _write_frames(file: BinaryIO, to: Destination, frames: Iterable[Frame]) -> None:
     if to.type == "y4m":
         file.write(y4m.header_line(to.video))
     for frame in frames:
         if to.type == "y4m":
             file.write(y4m.PLAIN_FRAME_LINE)
-        for part in planes_of(frame, to.video) if to.video.size[0] % 2 else [frame]:
-            file.write(np.ascontiguousarray(part).data)
+        for part in padded_planes(frame, to.video.format, to.video.size, to.video.stride):
+            file.write(part.data)
         file.flush()

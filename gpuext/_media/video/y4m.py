@@ -19,7 +19,7 @@ _ALWAYS_SCANNED = 500  # frames
 _FIELD_ORDERS = {"p": "progressive", "t": "top first", "b": "bottom first", "m": None, "?": None}
 _CHROMA_STEPS = {"411": (4, 1), "420": (2, 2), "422": (2, 1), "444": (1, 1)}
 # 422 is co-sited by definition, and plain 420 is JPEG's.
-_SITINGS = {"420": "center", "420jpeg": "center", "420mpeg2": "left", "420paldv": "left", "422": "left"}
+_SITINGS = {"420": "center", "420jpeg": "center", "420mpeg2": "left", "420paldv": "topleft", "422": "left"}
 
 
 class _Header(NamedTuple):
@@ -75,14 +75,23 @@ def _parse_header(line: bytes) -> _Header:
     return _Header((width, height), *_planes(colour, width, height), tags)
 
 
+def _colour_space(video: Description) -> str:
+    format = video.format
+    if format.sampling == "grey":
+        return format.name.replace("gray", "mono")
+    if format.name == "yuv420p":
+        return {"left": "420mpeg2", "center": "420jpeg", "topleft": "420paldv"}[video.siting]
+    return "444alpha" if format.has_alpha else format.name.removeprefix("yuv").removesuffix("p")
+
+
 def header_line(video: Description) -> bytes:
-    """For a planar layout without alpha; as FFmpeg writes it. A range that was only assumed is not stated."""
-    rate, aspect, depth = video.rate, video.aspect, video.format.depth
-    colour = f"422p{depth}" if depth > 8 else "422"
+    """For a planar layout; as FFmpeg writes it. A range that was only assumed is not stated."""
+    rate, aspect, colour = video.rate, video.aspect, _colour_space(video)
+    again = "" if video.format.sampling == "grey" else f" XYSCSS={colour.upper().removesuffix('ALPHA')}"
     range = "" if video.origins["range"] == "assumed" else f" XCOLORRANGE={video.range.upper()}"
     return (
         f"{MAGIC.decode()} W{video.size[0]} H{video.size[1]} F{rate.numerator}:{rate.denominator} "
-        f"I{video.field_order[0]} A{aspect.numerator}:{aspect.denominator} C{colour} XYSCSS={colour.upper()}{range}\n"
+        f"I{video.field_order[0]} A{aspect.numerator}:{aspect.denominator} C{colour}{again}{range}\n"
     ).encode()
 
 
@@ -100,7 +109,7 @@ class Y4mSource(Source):
         count = None if self._starts is None else len(self._starts) - 1
 
         self._importer = None
-        if pixel_format in FORMAT_NAMES and size[0] % 2 == 0:
+        if pixel_format in FORMAT_NAMES:
             self.description = describe("y4m", FORMAT_NAMES[pixel_format], size, options, tags, frame_count=count)
         else:
             from gpuext._media.video.av_frames import Importer

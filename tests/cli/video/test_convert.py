@@ -87,7 +87,7 @@ def test_prores_is_close(convert):
 
 def test_what_an_output_cannot_record_is_told(convert, y4m):
     y4m(tags=" XCOLORRANGE=FULL")
-    assert "cannot record --range full --siting center" in convert("in.y4m a.mov --siting centre")
+    assert "cannot record --range full --siting center" in convert("in.y4m a.mov --siting centre --to-range full")
     assert "cannot record --matrix bt709" in convert("in.y4m a.y4m --matrix bt709")
     assert probe("a.y4m")["color_range"] == "pc"
     assert "warning" not in convert("in.y4m a.mkv --siting center")
@@ -148,7 +148,7 @@ def test_444_is_subsampled_by_our_filter(convert):
 def test_420_and_audio_are_told(convert):
     ffmpeg("-f lavfi -i testsrc=s=64x48:d=0.08 -f lavfi -i sine=d=0.5 -c:v ffv1 -pix_fmt yuv420p -c:a flac in.mkv")
     said = convert("in.mkv a.y4m")
-    assert "4:2:0 (yuv420p) is brought to yuv422p by FFmpeg" in said
+    assert "note: 4:2:0 is upsampled to 4:2:2; --to yuv420p keeps it" in said
     assert "audio is left behind" in said
     assert "cut off" not in said
 
@@ -198,11 +198,11 @@ def test_a_file_named_pattern_wins(convert, y4m):
     [
         ("in.uyvy a.png --size 5x2", 1, "width 5 is odd"),
         ("in.uyvy a.png --size 64x64", 1, "in.uyvy is too short: 100 bytes"),
-        ("in.uyvy a.png --size 2x2 --format v21o", 2, "unknown format 'v21o'; did you mean v21"),
+        ("in.uyvy a.png --size 2x2 --format v2100", 2, "unknown format 'v2100'"),
         ("in.uyvy a.png --size 99999x2", 1, "past the limit"),
         ("missing.y4m a.png", 1, "missing.y4m: No such file"),
         ("missing%d.png a.y4m", 1, "no file with such a name"),
-        (". a.png", 1, "Is a directory"),
+        ("in.y4m link.y4m a.png", 1, "in.y4m is not a still"),
         ("in.y4m a.mp4", 2, "cannot write a file of this name"),
         ("in.y4m a.mp4 --to uyvy", 2, "cannot write a file of this name"),
         ("in.y4m a.y4m --to uyvy", 2, "y4m cannot hold uyvy"),

@@ -18,7 +18,7 @@ def codes(contexts):
             channels = "ycbcra" if video.format.has_alpha else "ycbcr"
             image = gpuext.decode(
                 frame.data, video.format.name, video.padded_size,
-                channels=channels, upsample="replicate", stride=frame.stride, ctx=contexts("cpu"),
+                channels=channels, upsample="replicate", interlaced=video.interlaced, stride=frame.stride, ctx=contexts("cpu"),
             )  # fmt: skip
         assert image.shape[1::-1] == video.padded_size
         return image[:, : video.size[0]]

@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import warnings
 from fractions import Fraction
+from types import SimpleNamespace
 
 import av
 import numpy as np
@@ -86,7 +87,7 @@ def test_jpeg_is_full_range_bt601_and_centred(tmp_path, codes, subsampling):
     with opened(tmp_path / "50%d.jpg") as source:
         video = source.description
         assert (video.matrix, video.range, video.siting, video.size) == ("bt601", "full", "center", (1281, 16))
-        assert (video.frame_count, len(video.notes)) == (1, subsampling == "4:2:0")
+        assert (video.frame_count, len(video.notes)) == (1, 0)
         assert np.unique(codes(source, source.read()).reshape(-1, 3), axis=0).tolist() == [[250, 10, 245]]
 
 
@@ -113,13 +114,14 @@ def test_interlaced_420_keeps_its_fields_apart(ffmpeg, tmp_path, codes):
 
 
 @pytest.mark.parametrize("pixel_format", ["uyva", "vuyx", "nv24", "yuv444p10msble", "yuvj444p", "yuv444p12be"])
-def test_444_in_any_packing_is_an_image(pixel_format):
+def test_444_in_any_packing_keeps_its_codes(codes, pixel_format):
     frame = av.VideoFrame.from_ndarray(np.full((4, 5, 3), 255, np.uint8), "rgb24").reformat(format=pixel_format)
     importer = Importer(pixel_format, (5, 4), grey_is_luma=False)
     video = importer.describe("test", SourceOptions(), {})
     white = np.array([255 if "j" in pixel_format else 235, 128, 128]) << video.format.depth - 8
-    assert video.channels.startswith("ycbcr")
-    np.testing.assert_allclose(importer.from_av(0, frame).data[..., :3], np.broadcast_to(white, (4, 6, 3)), atol=1)
+    assert video.format.sampling == "4:4:4"
+    found = codes(SimpleNamespace(description=video), importer.from_av(0, frame))
+    np.testing.assert_allclose(found[..., :3], np.broadcast_to(white, (4, 5, 3)), atol=1)
 
 
 def test_16_bit_grey_keeps_its_depth(tmp_path, codes, rng):

@@ -40,7 +40,7 @@ def test_unknown_values_are_assumed(opened):
         video = source.description
     assert {video.origins[fact] for fact in ("rate", "aspect", "field_order", "matrix", "range")} == {"assumed"}
     assert video.siting == "center"  # no C means 420jpeg
-    assert "4:2:0" in video.notes[0]
+    assert video.format.name == "yuv420p"
 
 
 @pytest.mark.parametrize("width", [8, 7])
@@ -52,16 +52,18 @@ def test_unknown_values_are_assumed(opened):
         ("422p12", 12, (2, 1), "yuv422p12", 0),
         ("422p14", 14, (2, 1), "yuv422p16", 2),
         ("422p16", 16, (2, 1), "yuv422p16", 0),
-        ("420jpeg", 8, (2, 2), "yuv422p", 0),
-        ("420mpeg2", 8, (2, 2), "yuv422p", 0),
-        ("420paldv", 8, (2, 2), "yuv422p", 0),
-        ("420p10", 10, (2, 2), "yuv422p10", 0),
+        ("420jpeg", 8, (2, 2), "yuv420p", 0),
+        ("420mpeg2", 8, (2, 2), "yuv420p", 0),
+        ("420paldv", 8, (2, 2), "yuv420p", 0),
+        ("420p10", 10, (2, 2), "yuv420p10", 0),
         ("411", 8, (4, 1), "yuv422p", 0),
-        ("444", 8, (1, 1), "yuv422p", 0),
-        ("444p14", 14, (1, 1), "yuv422p16", 2),
-        ("444alpha", 8, (1, 1), "yuva422p", 0),
-        ("mono", 8, None, "yuv422p", 0),
-        ("mono16", 16, None, "yuv422p16", 0),
+        ("444", 8, (1, 1), "yuv444p", 0),
+        ("444p14", 14, (1, 1), "yuv444p16", 2),
+        ("444alpha", 8, (1, 1), "yuva444p", 0),
+        ("420p9", 9, (2, 2), "yuv420p10", 1),
+        ("mono14", 14, None, "gray16", 2),
+        ("mono", 8, None, "gray", 0),
+        ("mono16", 16, None, "gray16", 0),
     ],
 )
 def test_colour_spaces_keep_their_codes(opened, codes, rng, width, colour, bits, steps, format, shift):
@@ -81,7 +83,7 @@ def test_colour_spaces_keep_their_codes(opened, codes, rng, width, colour, bits,
     data = f"YUV4MPEG2 W{width} H{height} C{colour}\nFRAME\n".encode() + b"".join(p.tobytes() for p in stored)
     with opened(data) as source:
         assert (source.description.format.name, source.description.size) == (format, (width, height))
-        assert bool(source.description.notes) == (steps in ((2, 2), (4, 1)))
+        assert bool(source.description.notes) == (steps == (4, 1))
         (frame,) = source
         np.testing.assert_array_equal(codes(source, frame), np.stack(expected, -1) << shift)
 
