@@ -12,14 +12,16 @@ _HOMES = {
     "Framebuffer": "gl.framebuffer",
     "Texture": "gl.texture",
     "VideoFrame": "video.frame",
-    **dict.fromkeys(("resize", "warp", "remap", "PreparedSource"), "arrays.functions"),
+    "resize": "arrays.resize",
+    **dict.fromkeys(("warp", "remap", "PreparedSource"), "arrays.warps"),
     **dict.fromkeys(("glsl", "program"), "gl.shader_source"),
     **dict.fromkeys(("decode", "encode", "repack"), "video.functions"),
     **dict.fromkeys(("decode_stream", "encode_stream", "repack_stream"), "video.streams"),
 }
 
 if TYPE_CHECKING:
-    from gpuext._api.arrays.functions import PreparedSource, remap, resize, warp
+    from gpuext._api.arrays.resize import resize
+    from gpuext._api.arrays.warps import PreparedSource, remap, warp
     from gpuext._api.context import Context
     from gpuext._api.gl.framebuffer import Framebuffer
     from gpuext._api.gl.shader_source import glsl, program

@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuext._descriptions.arrays.geometry import Geometry
+from gpuext._descriptions.arrays.job import Result, Source
 from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
+from gpuext._descriptions.arrays.resize_taps import Axis
 from gpuext._descriptions.gl.formats import Size
 from gpuext._descriptions.gl.sampler import Level, Sampler
 from gpuext._descriptions.layout import Bytes, Layout
@@ -86,12 +89,31 @@ class Pyramid(Protocol):
         """With `reuse`, the back end may keep the memory for the next one."""
 
 
+class SourceWarper(Protocol):
+    def warp_into(self, result: Result, geometry: Geometry, lookup: Lookup) -> None: ...
+
+    def release(self) -> None:
+        """Needed only if it was made with `keep`."""
+
+
+class ArrayJobs(Protocol):
+    """Whole resizes and warps, on the caller's arrays."""
+
+    def resize(self, source: Source, result: Result, axes: tuple[Axis, ...], lookup: Lookup) -> None:
+        """There is an axis for each of the source's dimensions."""
+
+    def warper(self, source: Source, keep: bool) -> SourceWarper:
+        """With `keep` the source will not change, and what is made of it serves many warps."""
+
+
 class Backend(Protocol):
     name: str
     max_size: int
     max_3d_size: int
     float_type: np.dtype[Any]
     """What arrays are resampled in."""
+    array_jobs: ArrayJobs | None
+    """None if jobs are to be cut into tiles, for `resize`, `pyramid` and `warp`."""
     driver: dict[str, str]
     """Vendor, renderer and version; empty without GL."""
 
@@ -104,8 +126,10 @@ class Backend(Protocol):
 
     def frame(self, layout: Layout, size: tuple[int, int]) -> Frame: ...
 
-    def resize(self, channels: Channels, fill: Fill, phase: bool, blocks: Iterable[Block], out: Array) -> None:
-        """One tile, whose rows are packed and evenly spaced. The phase filter has one block."""
+    def resize(
+        self, channels: Channels, fill: Fill, blocks: Iterable[Block], fallback: Iterable[Block] | None, out: Array
+    ) -> None:
+        """One tile, whose rows are packed and evenly spaced. With a `fallback`, the blocks' taps are sharp."""
 
     def pyramid(self, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> Pyramid: ...
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpuext._descriptions.arrays.geometry import Geometry, Projection
 from gpuext._descriptions.arrays.resampling import FAR, TAPS_ACROSS, Lookup
 from gpuext._descriptions.arrays.resize_taps import Axis
-from gpuext._tiling.geometry import Geometry, MatrixGeometry
 
 _MAX_OVERHANG = 16
 """The work of a resize grows with all that the result covers, in the source or not."""
@@ -14,7 +14,7 @@ _MAX_OVERHANG = 16
 
 def block_axes(geometry: Geometry, source_size: Sequence[int], lookup: Lookup) -> tuple[list[Axis], bool] | None:
     """If each footprint is a block of samples too large for level 0: the axes, and whether they are swapped."""
-    if not isinstance(geometry, MatrixGeometry) or lookup.filter != "area" or geometry.matrix[2].tolist() != [0, 0, 1]:
+    if not isinstance(geometry, Projection) or lookup.filter != "area" or geometry.matrix[2].tolist() != [0, 0, 1]:
         return None
     matrix = geometry.matrix
     steps = np.rint(matrix[:2, :2])

@@ -11,17 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._backends.protocol import Backend
+from gpuext._descriptions.arrays.large import reported
 from gpuext._descriptions.arrays.resampling import OUTSIDE, Block, Channels, Fill, Lookup, Samples, Taps
-from gpuext._descriptions.arrays.resize_taps import Axis, Kernel, Term, taps_of, terms_of
-from gpuext._descriptions.errors import InputError
-from gpuext._tiling.result import Result
-from gpuext._tiling.source import Selector, Source
-from gpuext._tiling.tiles import Box, boxes_in, reported, with_last
+from gpuext._descriptions.arrays.resize_taps import Axis, Kernel, Term, plan_of, taps_of
+from gpuext._tiling.result import ResultTiles
+from gpuext._tiling.source import Selector, SourceTiles
+from gpuext._tiling.tiles import Box, boxes_in, with_last
 
 _TILE_SAMPLES = 1 << 22
 _TILE_WIDTH = 4096
 _TAPS_AT_ONCE = 2048  # llvmpipe ends an invocation's loops after 65535 turns
-_MAX_SHRINK = 1 << 20
 
 
 class _Piece(NamedTuple):
@@ -65,8 +64,9 @@ def _split(taps: Taps, most_samples: int) -> Iterator[_Piece]:
 
 
 @functools.lru_cache(maxsize=16)
-def _pieces(axis: Axis, kernel: Kernel, outputs: range, most_samples: int) -> list[_Piece]:
-    return list(_split(taps_of(axis, kernel, outputs), most_samples))
+def _pieces(axis: Axis, kernel: Kernel, outputs: range, most_samples: int | None) -> list[_Piece]:
+    taps = taps_of(axis, kernel, outputs)
+    return list(_split(taps, most_samples or taps.indices.size))
 
 
 def _with_outside(samples: Samples, pieces: Sequence[_Piece], channels: Channels, fill: Fill) -> Samples:
@@ -78,59 +78,63 @@ def _with_outside(samples: Samples, pieces: Sequence[_Piece], channels: Channels
     return Samples(values, None if samples.weights is None else np.pad(samples.weights, widths))
 
 
-class _Plan(NamedTuple):
-    source: Source
+class _Tiler(NamedTuple):
+    source: SourceTiles
     axes: Sequence[Axis]
     sides: Sequence[int]
     float_type: np.dtype[Any]
 
     def blocks(self, box: Box, terms: Sequence[Term], channels: Channels, fill: Fill) -> Iterator[Block]:
-        most = [2 * side for side in self.sides]
-        parts = (
-            (term.share, pieces)
-            for term in terms
-            for pieces in itertools.product(*map(_pieces, self.axes, term.kernels, box, most))
-        )
-        for (share, pieces), last in with_last(parts):
+        parts = ((term, pieces) for term in terms for pieces in itertools.product(*self._pieces(term, box)))
+        for (term, pieces), last in with_last(parts):
             samples = self.source.read([piece.selector for piece in reversed(pieces)], channels, self.float_type)
-            x, y, z = (piece.taps for piece in pieces)
-            x = x if share == 1 else Taps(x.indices, share * x.weights)
-            yield Block(_with_outside(samples, pieces, channels, fill), (x, y, z), last)
+            taps = [piece.taps for piece in pieces]
+            if term.share != 1:
+                n = term.unwraps.index(False)
+                taps[n] = Taps(taps[n].indices, term.share * taps[n].weights)
+            yield Block(_with_outside(samples, pieces, channels, fill), tuple(taps), term.unwraps, last)
+
+    def _pieces(self, term: Term, box: Box) -> list[list[_Piece]]:
+        """What is unwrapped is no sum, so it stays in one piece."""
+        return [
+            _pieces(axis, kernel, outputs, None if unwraps else 2 * side)
+            for axis, kernel, unwraps, outputs, side in zip(
+                self.axes, term.kernels, term.unwraps, box, self.sides, strict=True
+            )
+        ]
 
 
-def _filter_for(channels: Channels, axes: Sequence[Axis], filter: str) -> str:
-    if all(abs(axis.scale) == 1 and axis.start % 1 == 0 for axis in axes):
-        return "nearest"
-    shrinks = any(abs(axis.scale) > 1 for axis in axes)
-    return "linear" if channels.period and filter != "nearest" and not shrinks else filter
-
-
-def check_shrink(axes: Sequence[Axis]) -> None:
-    if (factor := max(abs(axis.scale) for axis in axes)) > _MAX_SHRINK:
-        raise InputError(
-            f"size shrinks an axis {factor:.0f} times, past the limit of {_MAX_SHRINK}; resize in two steps"
-        )
+def _in_three_axes(terms: Sequence[Term]) -> list[Term]:
+    spare = 3 - len(terms[0].kernels)
+    return [
+        Term(share, kernels + (Kernel("nearest"),) * spare, unwraps + (all(unwraps),) * spare)
+        for share, kernels, unwraps in terms
+    ]
 
 
 def resize_into(
-    result: Result, source: Source, groups: Sequence[Channels], axes: Sequence[Axis], lookup: Lookup, backend: Backend
+    result: ResultTiles,
+    source: SourceTiles,
+    groups: Sequence[Channels],
+    axes: Sequence[Axis],
+    lookup: Lookup,
+    backend: Backend,
 ) -> None:
-    axes = [*axes, *[Axis(1, 1, 1.0, 0.0, "edge")] * (3 - len(axes))]
-    plan = _Plan(source, axes, _tile_sides(axes, backend.max_size), backend.float_type)
+    all_axes = [*axes, *(Axis(side, side, 1.0, 0.0, "edge") for side in source.size[len(axes) :])]
+    tiler = _Tiler(source, all_axes, _tile_sides(all_axes, backend.max_size), backend.float_type)
     counts = [
         axis.outputs if side >= max(axis.size, axis.outputs) else max(math.floor(side / max(abs(axis.scale), 1)), 1)
-        for axis, side in zip(axes, plan.sides, strict=True)
+        for axis, side in zip(all_axes, tiler.sides, strict=True)
     ]
-    boxes = boxes_in(tuple(range(axis.outputs) for axis in axes), counts)
+    boxes = boxes_in(tuple(range(axis.outputs) for axis in all_axes), counts)
     for box, group in reported(list(itertools.product(boxes, groups))):
-        fill, filter = result.fill_of(group), _filter_for(group, axes, lookup.filter)
-        terms = terms_of(axes, source.dimensions, filter, lookup.anisotropy)
-        marked = "constant" in lookup.border and not fill.blends
-        channels = dataclasses.replace(
-            group, weighted=group.weighted and filter != "nearest", gaps=group.gaps or marked
-        )
-        phase = channels.period is not None and not channels.weighted and filter in ("nearest", "linear")
+        plan = plan_of(tuple(axes), lookup, group.period is not None, group.weighted)
+        marked = "constant" in lookup.border and not result.fill_of(group).blends
+        channels = dataclasses.replace(group, weighted=plan.weighted, gaps=group.gaps or marked)
+        falls_back = plan.fallback and (channels.gaps or channels.weighted)
         for part in [channels] if channels.plain else channels.singly():
             fill = result.fill_of(part)
+            blocks = tiler.blocks(box, _in_three_axes(plan.terms), part, fill)
+            fallback = tiler.blocks(box, _in_three_axes(plan.fallback), part, fill) if falls_back else None
             with result.tile(box, part, backend.float_type, marked) as out:
-                backend.resize(part, fill, phase, plan.blocks(box, terms, part, fill), out)
+                backend.resize(part, fill, blocks, fallback, out)

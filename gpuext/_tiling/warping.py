@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from typing import NamedTuple
 
 from gpuext._backends.protocol import Backend, Pyramid
+from gpuext._descriptions.arrays.geometry import Geometry
+from gpuext._descriptions.arrays.large import reported
 from gpuext._descriptions.arrays.resampling import (
     FAR,
     MIPMAPPED_FILTERS,
@@ -17,11 +19,11 @@ from gpuext._descriptions.arrays.resampling import (
     Mapping,
 )
 from gpuext._tiling.block_shrink import block_axes
-from gpuext._tiling.geometry import Geometry, Reach, reach_of
+from gpuext._tiling.geometry import Reach, reach_of, tile_of
 from gpuext._tiling.resizing import resize_into
-from gpuext._tiling.result import Result
-from gpuext._tiling.source import Source
-from gpuext._tiling.tiles import Box, boxes_in, reported, slices_of, with_last
+from gpuext._tiling.result import ResultTiles
+from gpuext._tiling.source import SourceTiles
+from gpuext._tiling.tiles import Box, boxes_in, slices_of, with_last
 
 _RESULT_TILE_SIDE = 2048
 _SOURCE_TILE_SIDE = 2560
@@ -37,7 +39,7 @@ class _Tile(NamedTuple):
 
 
 class _Job(NamedTuple):
-    result: Result
+    result: ResultTiles
     geometry: Geometry
     lookup: Lookup
     channels: Channels
@@ -82,7 +84,7 @@ def _levels_needed(footprint: float, filter: str) -> int:
 class Warper:
     """Warps one source. Its pyramids are made as they are needed and dropped, unless `keep_all` was called."""
 
-    def __init__(self, source: Source, backend: Backend) -> None:
+    def __init__(self, source: SourceTiles, backend: Backend) -> None:
         self._source, self._backend, self._size = source, backend, source.size[:2]
         self._whole = tuple(map(range, self._size))
         self._kept: dict[Channels, list[_Tile]] = {}
@@ -122,7 +124,7 @@ class Warper:
                 pyramid.release(reuse=True)
 
     def _part(self, job: _Job, box: Box) -> _Part:
-        reach = reach_of(job.geometry.tile(box, self._backend.float_type), box)
+        reach = reach_of(tile_of(job.geometry, box, self._backend.float_type), box)
         needed = _needed(reach, job.lookup, self._size)
         uploads = 0 if job.channels in self._kept else math.prod(map(len, needed))
         passes = math.prod(map(len, box)) * len(self._boxes_in(needed, job.channels))
@@ -150,13 +152,13 @@ class Warper:
                     tiles = with_last(tile.pyramid for tile in kept if _overlap(tile.box, part.needed))
                 else:
                     tiles = self._passing_tiles(part.needed, job.channels, part.levels)
-                self._warp_box(job, part.box, job.geometry.tile(part.box, self._backend.float_type), tiles)
+                self._warp_box(job, part.box, tile_of(job.geometry, part.box, self._backend.float_type), tiles)
 
     def _warp_from_one_tile(self, job: _Job, boxes: Sequence[Box]) -> None:
         with ExitStack() as stack:
             pyramid = self._kept[job.channels][0].pyramid if job.channels in self._kept else None
             for box in reported(boxes):
-                mapping = job.geometry.tile(box, self._backend.float_type)
+                mapping = tile_of(job.geometry, box, self._backend.float_type)
                 if pyramid is None:
                     known = len(boxes) == 1 and job.lookup.filter in MIPMAPPED_FILTERS
                     levels = _levels_needed(reach_of(mapping, box).footprint if known else FAR, job.lookup.filter)
@@ -164,7 +166,7 @@ class Warper:
                     stack.callback(pyramid.release, reuse=True)
                 self._warp_box(job, box, mapping, [(pyramid, True)])
 
-    def warp_into(self, result: Result, geometry: Geometry, lookup: Lookup) -> None:
+    def warp_into(self, result: ResultTiles, geometry: Geometry, lookup: Lookup) -> None:
         if block := block_axes(geometry, self._size, lookup):
             axes, swapped = block
             source = self._source.transposed() if swapped else self._source

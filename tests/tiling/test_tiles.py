@@ -8,8 +8,8 @@ import pytest
 
 import gpuext
 from gpuext._backends.cpu.arrays.warp import warp_tile
+from gpuext._descriptions.arrays.large import reporting_to
 from gpuext._tiling import resizing, warping
-from gpuext._tiling.tiles import reporting_to
 from tests.api.arrays.reference import FILTERS, apart, block_sums, maps_of
 
 SMALL_LIMIT = 40

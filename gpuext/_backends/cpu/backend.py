@@ -10,6 +10,7 @@ from gpuext._backends.cpu.arrays.warp import CpuPyramid, warp_tile
 from gpuext._backends.cpu.gl.storage import CpuStorage
 from gpuext._backends.cpu.transfer import transfer_rows
 from gpuext._backends.cpu.video.frame import CpuFrame
+from gpuext._backends.protocol import ArrayJobs
 from gpuext._descriptions.layout import Bytes, Layout
 from gpuext._descriptions.transfer import Span, Transfer
 
@@ -28,6 +29,7 @@ class CpuBackend:
     max_size = 16384
     max_3d_size = 2048
     float_type: np.dtype[Any] = np.dtype(np.float64)
+    array_jobs: ArrayJobs | None = None
 
     resize = staticmethod(resize_tile)
     pyramid = staticmethod(CpuPyramid)

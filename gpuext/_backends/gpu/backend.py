@@ -15,7 +15,7 @@ from gpuext._backends.gpu.gl.storage import GpuStorage
 from gpuext._backends.gpu.session import Session
 from gpuext._backends.gpu.transfer import PendingReads, start_transfer
 from gpuext._backends.gpu.video.frame import GpuFrame
-from gpuext._backends.protocol import Pyramid
+from gpuext._backends.protocol import ArrayJobs, Pyramid
 from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
 from gpuext._descriptions.errors import UnsupportedError
 from gpuext._descriptions.layout import Bytes, Layout
@@ -26,6 +26,7 @@ _NEEDED_VERSIONS = {"fragment": 330, "compute": 430}
 
 class GpuBackend:
     float_type: np.dtype[Any] = np.dtype(np.float32)
+    array_jobs: ArrayJobs | None = None
 
     def __init__(self, name: str, adopt: moderngl.Context | None, device: int | None) -> None:
         self.name = name
@@ -56,8 +57,10 @@ class GpuBackend:
     def frame(self, layout: Layout, size: tuple[int, int]) -> GpuFrame:
         return GpuFrame(self.device, layout, size)
 
-    def resize(self, channels: Channels, fill: Fill, phase: bool, blocks: Iterable[Block], out: Array) -> None:
-        resize_tile(self.device, channels, fill, phase, blocks, out)
+    def resize(
+        self, channels: Channels, fill: Fill, blocks: Iterable[Block], fallback: Iterable[Block] | None, out: Array
+    ) -> None:
+        resize_tile(self.device, channels, fill, blocks, fallback, out)
 
     def pyramid(self, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> GpuPyramid:
         return GpuPyramid(self.device, channels, samples, windows)

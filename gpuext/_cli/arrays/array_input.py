@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuext._cli.shared.options import UsageError
+from gpuext._descriptions.arrays.large import forget_pages
 from gpuext._descriptions.errors import InputError
 from gpuext._media.arrays.array_file import Array, ArrayFile
 from gpuext._media.arrays.reading import read_array
-from gpuext._tiling.tiles import forget_pages
 
 _SAMPLES_AT_ONCE = 1 << 22
 

@@ -10,11 +10,11 @@ from tqdm import tqdm
 import gpuext
 from gpuext._cli.arrays.array_input import read_input
 from gpuext._cli.shared.options import UsageError
+from gpuext._descriptions.arrays.large import reporting_to
 from gpuext._descriptions.arrays.options import check_sides
 from gpuext._media.arrays.array_file import Array
 from gpuext._media.arrays.writing import write_array
 from gpuext._media.output_file import written_aside
-from gpuext._tiling.tiles import reporting_to
 
 _PROGRESS_DELAY_SECONDS = 0.5
 

@@ -1,4 +1,4 @@
 """The words that the arrays' options take. Imports nothing, so that `gpuext --help` can list them at once."""
 
-FILTERS = ("nearest", "linear", "trilinear", "anisotropic", "area")
-BORDERS = ("edge", "constant", "repeat")
+FILTERS = ("nearest", "linear", "cubic", "lanczos", "trilinear", "anisotropic", "area")
+BORDERS = ("edge", "constant", "repeat", "reflect", "mirror")

@@ -1,4 +1,4 @@
-"""What resize, warp and remap hand to a back end. Arrays are `[z, y, x, channel]`, and sizes start with x."""
+"""The terms of resize, warp and remap, and their tiles. Arrays are `[z, y, x, channel]`, and sizes start with x."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,6 +17,10 @@ TIE_SLACK = 1 / 4096
 """A value this near to a half, or a share this near to half of the weight, counts as reaching it."""
 LEAST_WEIGHT = 1e-20
 """Weights are raised to this, so where all are zero the mean is the unweighted one."""
+TAINT = 1e30
+"""What a gap adds to the sum of `abs(tap) * weight` under a sharp kernel."""
+MOST_GAIN = 8
+"""Where that sum is over this many times the sum of `tap * weight`, the sharp kernel gives way to `area`."""
 SHRINK_SLACK = 1 / 64
 """A footprint this much longer than a whole number of samples is noise in the coordinates."""
 FAR = 2.0**24
@@ -35,6 +39,16 @@ class Period(NamedTuple):
         return self.high - self.low
 
 
+class Detour(NamedTuple):
+    """A valid result that rounds to `code`, a nodata value, becomes the nearest value that is none."""
+
+    code: float
+    turn: float
+    """That is `below` if the unrounded result less the code, the short way round any period, is under this."""
+    below: float
+    above: float
+
+
 @dataclass(frozen=True)
 class Channels:
     """Neighbouring channels that are filtered together: up to four plain ones, or any other alone."""
@@ -46,6 +60,8 @@ class Channels:
     gaps: bool
     as_bytes: bool
     """Whether samples and results travel as uint8. Otherwise they are the back end's floats."""
+    limits: tuple[float, float]
+    detours: tuple[Detour, ...]
 
     @property
     def plain(self) -> bool:
@@ -63,12 +79,18 @@ class Samples(NamedTuple):
 
 class Fill(NamedTuple):
     values: tuple[float, ...]
-    blends: bool
-    """Whether what is outside counts as samples of these values. Otherwise it has no weight."""
+    weight: float
+    """What is outside counts as samples of these values, with this weight. With 0 it does not count."""
+    least_valid: float
+    """The share of a footprint that must be valid to give a value."""
+
+    @property
+    def blends(self) -> bool:
+        return self.weight > 0
 
 
 class Taps(NamedTuple):
-    """Along one axis, the samples that each output sums, as `[output, tap]`. The phase filter has two taps."""
+    """Along one axis, the samples that each output sums, as `[output, tap]`. Their weights add up to 1."""
 
     indices: NDArray[np.int64]
     weights: NDArray[np.float64]
@@ -82,6 +104,8 @@ class Block(NamedTuple):
 
     samples: Samples
     taps: tuple[Taps, ...]
+    unwraps: tuple[bool, ...]
+    """As in a Term. A block that unwraps along every axis is the only one."""
     last: bool
 
 

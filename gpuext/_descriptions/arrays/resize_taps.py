@@ -3,6 +3,7 @@
 Here sample i covers [i, i + 1), and an index of -1 is outside the array.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,10 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuext._descriptions.arrays.resampling import Taps, halving_weights
+from gpuext._descriptions.arrays.resampling import Lookup, Taps, halving_weights
 from gpuext._descriptions.gl.sampler import RATIO_SLACK
 
 _Places = NDArray[np.float64]
+
+_RADII = {"cubic": 2, "lanczos": 3}
+_MOST_UNWRAPPED_SHRINK = 16
+"""Past this a sharp kernel has a hundred taps, and one noisy sample among them would unwrap the rest wrongly."""
 
 
 class Axis(NamedTuple):
@@ -27,7 +32,7 @@ class Axis(NamedTuple):
 
 
 class Kernel(NamedTuple):
-    """`nearest`, `box`, or `linear`: the mean of some lookups in one mip level."""
+    """`nearest`, `box`, `cubic`, `lanczos`, or `linear`: the mean of some lookups in one mip level."""
 
     kind: str
     level: int = 0
@@ -39,24 +44,70 @@ class Term(NamedTuple):
 
     share: float
     kernels: tuple[Kernel, ...]
+    unwraps: tuple[bool, ...]
+    """The axes of a cyclic channel that take the phase filter. They go first, and the others take the circular mean.
+
+    Each tap is unwrapped the short way from the one before it, which unwraps them all about the nearest sample.
+    """
 
 
-def terms_of(axes: Sequence[Axis], dimensions: int, filter: str, anisotropy: int) -> list[Term]:
-    if filter in ("nearest", "linear"):
-        return [Term(1.0, (Kernel(filter),) * len(axes))]
+class Plan(NamedTuple):
+    terms: tuple[Term, ...]
+    fallback: tuple[Term, ...]
+    """For a sharp kernel, what stands in for it beside a gap, or where weights cancel (see TAINT and MOST_GAIN)."""
+    weighted: bool
+    """False where weights would change nothing but the last digit."""
+
+
+def _copies(axis: Axis) -> bool:
+    return abs(axis.scale) == 1 and axis.start % 1 == 0
+
+
+def _mip_kernels(axes: Sequence[Axis], anisotropy: int) -> list[tuple[float, list[Kernel]]]:
     sides = [abs(axis.scale) for axis in axes]
-    if filter == "area":
-        return [Term(1.0, tuple(Kernel("box" if side > 1 else "linear") for side in sides))]
-
-    longest, shortest = max(sides[:dimensions]), min(sides[:dimensions])
-    along = max(n for n in range(dimensions) if sides[n] == longest)
-    lookups = min(math.ceil(longest / shortest - RATIO_SLACK), anisotropy) if filter == "anisotropic" else 1
+    longest, shortest = max(sides), min(sides)
+    along = max(n for n, side in enumerate(sides) if side == longest)
+    lookups = min(math.ceil(longest / shortest - RATIO_SLACK), anisotropy)
     depth = min(max(math.log2(longest / lookups), 0), max(axis.size for axis in axes).bit_length() - 1)
     return [
-        Term(share, tuple(Kernel("linear", level, lookups if n == along else 1) for n in range(len(axes))))
+        (share, [Kernel("linear", level, lookups if n == along else 1) for n in range(len(axes))])
         for level, share in ((int(depth), 1 - depth % 1), (int(depth) + 1, depth % 1))
         if share
     ]
+
+
+def _kernel(axis: Axis, filter: str) -> Kernel:
+    if _copies(axis):
+        return Kernel("nearest")
+    return Kernel(filter if filter != "area" else "box" if abs(axis.scale) > 1 else "linear")
+
+
+def _terms(axes: Sequence[Axis], filter: str, anisotropy: int, phase: bool) -> tuple[Term, ...]:
+    if filter not in ("trilinear", "anisotropic"):
+        kernels = tuple(_kernel(axis, filter) for axis in axes)
+        return (Term(1.0, kernels, tuple(phase and kernel.kind != "box" for kernel in kernels)),)
+    return tuple(
+        Term(
+            share,
+            tuple(kernels),
+            tuple(phase and k == Kernel("linear") and abs(a.scale) <= 1 for a, k in zip(axes, kernels, strict=True)),
+        )
+        for share, kernels in _mip_kernels(axes, anisotropy if filter == "anisotropic" else 1)
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def plan_of(axes: tuple[Axis, ...], lookup: Lookup, cyclic: bool, weighted: bool) -> Plan:
+    filter, shrink = lookup.filter, max(abs(axis.scale) for axis in axes)
+    if all(map(_copies, axes)):
+        filter, weighted = "nearest", False
+    elif cyclic and filter in _RADII:
+        filter = "area" if shrink > _MOST_UNWRAPPED_SHRINK else filter
+    elif cyclic and shrink <= 1:
+        filter = "linear"
+    phase = cyclic and not weighted
+    fallback = _terms(axes, "area", 1, phase) if filter in _RADII else ()
+    return Plan(_terms(axes, filter, lookup.anisotropy, phase), fallback, weighted)
 
 
 def _snapped(places: _Places) -> _Places:
@@ -67,6 +118,10 @@ def _snapped(places: _Places) -> _Places:
 def _bordered(indices: NDArray[np.int64], size: int, border: str) -> NDArray[np.int64]:
     if border == "repeat":
         return indices % size
+    if border == "reflect":
+        return np.minimum(indices % (2 * size), (-1 - indices) % (2 * size))
+    if border == "mirror":
+        return np.minimum(indices % max(2 * size - 2, 1), -indices % max(2 * size - 2, 1))
     return (
         np.clip(indices, 0, size - 1) if border == "edge" else np.where((indices < 0) | (indices >= size), -1, indices)
     )
@@ -77,6 +132,20 @@ def _box(axis: Axis, centres: _Places) -> Taps:
     cells = np.floor(low) + np.arange((np.ceil(high) - np.floor(low)).max())
     overlap = np.maximum(np.minimum(cells + 1, high) - np.maximum(cells, low), 0)
     return Taps(_bordered(cells.astype(np.int64), axis.size, axis.border), overlap / (high - low))
+
+
+def _sharp(axis: Axis, kind: str, centres: _Places) -> Taps:
+    """Catmull-Rom's cubic, or Lanczos's three lobes, widened by any shrink."""
+    width, places = max(abs(axis.scale), 1), _snapped(centres - 0.5)[:, None]
+    reach = _RADII[kind] * width
+    cells = np.floor(places - reach) + 1 + np.arange(math.ceil(2 * reach - 1e-9))
+    x = np.abs(cells - places) / width
+    if kind == "cubic":
+        weights = np.where(x < 1, 1 + x * x * (1.5 * x - 2.5), 0.5 * (1 - x) * (2 - x) ** 2)
+    else:
+        weights = np.sinc(x) * np.sinc(x / 3)
+    weights[(x >= _RADII[kind]) | ((x > 0.5) & (_snapped(x) % 1 == 0))] = 0
+    return Taps(_bordered(cells.astype(np.int64), axis.size, axis.border), weights / weights.sum(1, keepdims=True))
 
 
 def _linear(axis: Axis, kernel: Kernel, centres: _Places) -> Taps:
@@ -105,6 +174,13 @@ def _in_level_0(taps: Taps, size: int, level: int) -> Taps:
 def taps_of(axis: Axis, kernel: Kernel, outputs: range) -> Taps:
     centres = axis.start + (np.arange(outputs.start, outputs.stop) + 0.5) * axis.scale
     if kernel.kind == "nearest":
-        centres = np.floor(_snapped(centres)) + 0.5
-    indices, weights = _box(axis, centres) if kernel.kind == "box" else _linear(axis, kernel, centres)
-    return Taps(np.where(weights == 0, indices[:, :1], indices), weights)  # no sample is read for nothing
+        cells = np.floor(_snapped(centres)).astype(np.int64)[:, None]
+        return Taps(_bordered(cells, axis.size, axis.border), np.ones(cells.shape))
+    if kernel.kind in _RADII:
+        indices, weights = _sharp(axis, kernel.kind, centres)
+    else:
+        indices, weights = _box(axis, centres) if kernel.kind == "box" else _linear(axis, kernel, centres)
+    # A tap of no weight reads the sample of its neighbour, so that no gap is met for nothing.
+    used = weights != 0
+    stand_ins = np.where(used, np.arange(used.shape[1]), used.argmax(axis=1)[:, None])
+    return Taps(np.take_along_axis(indices, np.maximum.accumulate(stand_ins, axis=1), axis=1), weights)

@@ -1,10 +1,13 @@
 // Resizes along one axis, by a table of taps. Slices of a volume lie one under another, so both y and z run
 // across rows. Beside the macros of values.glsl, the host may define
 //
-//     ALONG_ROWS  the first pass, along x, which reads the samples
+//     FIRST       the first pass, which reads the samples
 //     LAST        the last pass, which makes results
+//     ALONG_ROWS  the axis is x
 //     ADDS        the sums of earlier blocks of taps are added
-//     PHASE       the phase filter in place of a weighted sum
+//     PHASE       the phase filter in place of a weighted sum; with CHAIN, of more than two taps
+//     AFTER_PHASE the pass before was the phase filter, and this one is a mean
+//     SHARP       the taps have negative lobes, and the results in `fallback` stand in beside gaps
 //     PACKED      one channel with no gaps: a texel holds four neighbours of a row
 //     NEARBY      the samples are packed too, and four outputs lie between neighbours in two texels
 #include "gpuext/passes/arrays/samples.glsl"
@@ -15,22 +18,63 @@ uniform sampler2D taps;
 FLAT int tap_pairs;
 uniform bool all_taps;  // so that the weights sum to 1
 uniform sampler2D earlier_sums;
+uniform sampler2D fallback;
 
 vec4 source_at(vec2 at, float index) {
-#ifndef ALONG_ROWS
-    return fetch(samples, vec2(at.x, index));
-#elif defined(PHASE) && defined(MOMENTS)
-    return phase_state_of(fetch(samples, vec2(index, at.y)).x);
-#elif defined(PHASE)
-    return vec4(wrapped(fetch(samples, vec2(index, at.y)).x));
-#elif defined(MOMENTS)
-    return moments_at(vec2(index, at.y));
+#ifdef ALONG_ROWS
+    at.x = index;
 #else
-    return fetch(samples, vec2(index, at.y));
+    at.y = index;
+#endif
+#if defined(AFTER_PHASE)
+    vec4 state = fetch(samples, at);
+    return vec4(state.z * moments_of(state.x, 1.0).xy, state.zw);
+#elif !defined(FIRST)
+    return fetch(samples, at);
+#elif defined(PHASE) && defined(MOMENTS)
+    return phase_state_of(fetch(samples, at).x);
+#elif defined(PHASE)
+    return vec4(wrapped(fetch(samples, at).x));
+#elif defined(SHARP)
+    return sharp_moments(moments_at(at));
+#elif defined(MOMENTS)
+    return moments_at(at);
+#else
+    return fetch(samples, at);
 #endif
 }
 
-#ifdef PHASE
+#if defined(CHAIN)
+
+vec4 short_way(vec4 turn) {
+    return turn - span * sign(turn) * vec4(greaterThan(abs(turn) * per_span, vec4(0.5)));
+}
+
+// Each tap is unwrapped from the one before. With gaps, the result is valid only if they all are.
+vec4 filtered(vec2 at, float column) {
+    vec4 first = source_at(at, fetch(taps, vec2(column, 0.0)).x), before = first;
+    vec4 turned = vec4(0.0), sum = vec4(0.0);
+    float valid = 1.0;
+    int n = 0;
+    do {
+        vec4 pair = fetch(taps, vec2(column, n));
+        vec4 t0 = source_at(at, pair.x), t1 = source_at(at, pair.z);
+        turned += short_way(t0 - before);
+        sum += pair.y * turned;
+        turned += short_way(t1 - t0);
+        sum += pair.w * turned;
+        before = t1;
+        valid *= t0.z * t1.z;
+    } while (++n < tap_pairs);
+    sum += first;
+#ifdef MOMENTS
+    return vec4(wrapped(sum.x), 0.0, valid, 0.0);
+#else
+    return vec4(wrapped(sum.x), wrapped(sum.y), wrapped(sum.z), wrapped(sum.w));
+#endif
+}
+
+#elif defined(PHASE)
 
 vec4 phases_between(vec4 t0, vec4 t1, vec4 weights) {
     return vec4(
@@ -60,7 +104,11 @@ vec4 filtered(vec2 at, float column) {
         // Summing departures from one sample keeps a constant exact, and the digits of data with an offset.
         origin = n == 0 && all_taps ? t0 : origin;
 #endif
+#ifdef SHARP
+        sum += vec4(pair.yy, abs(pair.y), pair.y) * t0 + vec4(pair.ww, abs(pair.w), pair.w) * t1;
+#else
         sum += pair.y * (t0 - origin) + pair.w * (t1 - origin);
+#endif
     } while (++n < tap_pairs);
     return origin + sum;
 }
@@ -118,6 +166,13 @@ vec4 shade(ivec2 texel) {
 
 #ifndef LAST
     return sum;
+#elif defined(SHARP)
+#ifdef PHASE
+    float sharp = value_or_mark(sum.x, sum.z, 0.0);
+#else
+    float sharp = sharp_mean_of(sum);
+#endif
+    return vec4(is_value(sharp) ? sharp : fetch(fallback, at).x);
 #elif defined(PHASE) && defined(MOMENTS)
     return vec4(value_or_mark(sum.x, sum.z, sum.w));
 #elif defined(MOMENTS)

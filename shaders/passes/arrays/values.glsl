@@ -5,6 +5,8 @@
 //     MOMENTS   one channel is summed as its moments; otherwise up to four are summed as they are
 //     WHOLE     results are rounded to whole numbers
 //     BYTES     values are 8-bit codes, seen as 0 to 1
+//     LIMITS    what results are clipped to: vec2(least, greatest)
+//     DETOURS   for each nodata value, vec4(code, turn, below, above): what a valid result becomes in its place
 #ifndef GPUEXT_ARRAYS_VALUES_GLSL
 #define GPUEXT_ARRAYS_VALUES_GLSL
 
@@ -17,9 +19,13 @@ const uint OUTSIDE = 0xFF800000u;
 const float TURN = 6.283185307179586;
 const float TIE_SLACK = 1.0 / 4096.0;  // so that float32's noise does not decide a tie
 const float LEAST_WEIGHT = 1e-20;      // where all weights are zero, the mean is the unweighted one
+const float TAINT = 1e30;              // what a gap adds to the bulk of a sharp kernel
+const float MOST_GAIN = 8.0;           // of that bulk over the sum of weights
 
 FLAT vec4 fill;
-uniform bool fill_blends;  // whether what is outside counts as samples of `fill`, or has no weight
+FLAT float fill_weight;  // of what is outside, as samples of `fill`
+FLAT float least_valid;  // the share of a footprint that must be valid
+#define fill_blends (fill_weight > 0.0)
 
 float mark(uint bits) {
     return uintBitsToFloat(bits);
@@ -72,20 +78,39 @@ float phase_between(float first, float second, float weight) {
 #endif
 
 vec4 rounded(vec4 value) {
-#if defined(BYTES)
-    return floor(value * 255.0 + (0.5 + TIE_SLACK)) / 255.0;
-#elif defined(WHOLE)
-    value = floor(value + (0.5 + TIE_SLACK));
+#ifdef BYTES
+    value *= 255.0;
+#endif
+    vec4 held = value;
+#ifdef WHOLE
+    held = mix(floor(value + (0.5 + TIE_SLACK)), value, greaterThan(abs(value), vec4(8388607.5)));  // whole already
 #ifdef PERIOD
-    value = mix(value, vec4(ceil(low)), notEqual(clamp(value, ceil(low), ceil(high) - 1.0), value));
+    held = mix(held, vec4(ceil(low)), notEqual(clamp(held, ceil(low), ceil(high) - 1.0), held));
 #endif
 #endif
-    return value;
+#ifdef LIMITS
+    held = clamp(held, LIMITS.x, LIMITS.y);
+#endif
+#ifdef DETOURS
+    const vec4 detours[] = vec4[](DETOURS);
+    for (int n = 0; n < detours.length(); ++n) {
+        vec4 past = value - detours[n].x;
+#ifdef PERIOD
+        past -= span * round(past * per_span);
+#endif
+        vec4 other = mix(detours[n].wwww, detours[n].zzzz, lessThan(past, detours[n].yyyy));
+        held = mix(held, other, equal(held, detours[n].xxxx));
+    }
+#endif
+#ifdef BYTES
+    held /= 255.0;
+#endif
+    return held;
 }
 
 // The share of a result that is valid and the share that is outside decide whether it is a value at all.
 float value_or_mark(float value, float valid, float outside) {
-    if (valid >= 0.5 - TIE_SLACK) return rounded(vec4(value)).x;
+    if (valid >= least_valid) return rounded(vec4(value)).x;
     return mark(outside >= 1.0 - valid - outside ? OUTSIDE : MISSING);
 }
 
@@ -101,17 +126,45 @@ vec4 moments_of(float value, float weight) {
 #endif
 }
 
-float mean_of(vec4 moments) {
+// What is outside becomes valid samples.
+vec4 with_fill(vec4 moments) {
+    return fill_blends ? moments + moments.w * vec4(fill_weight * fill.x, fill_weight, 1.0, -1.0) : moments;
+}
+
+float quotient_of(vec2 sums) {
 #ifdef PERIOD
-    return value_or_mark(direction_of(moments.xy), moments.z, moments.w);
+    return direction_of(sums);
 #else
-    if (fill_blends) {
-        if (moments.w > 1.0 - TIE_SLACK) return mark(OUTSIDE);
-        moments = vec4(moments.xyz + moments.w * vec3(fill.x, 1.0, 1.0), 0.0);
-    }
-    // Division may be inexact even by 1.
-    return value_or_mark(moments.y == 1.0 ? moments.x : moments.x / max(moments.y, 1e-37), moments.z, moments.w);
+    return sums.y == 1.0 ? sums.x : sums.x / max(sums.y, 1e-37);  // division may be inexact even by 1
 #endif
+}
+
+float mean_of(vec4 moments) {
+#ifndef PERIOD
+    if (fill_blends && moments.w > 1.0 - TIE_SLACK) return mark(OUTSIDE);
+    moments = with_fill(moments);
+#endif
+    return value_or_mark(quotient_of(moments.xy), moments.z, moments.w);
+}
+
+// For a kernel with negative lobes. The third, its bulk, is summed with the sizes of the taps.
+vec4 sharp_moments(vec4 moments) {
+#ifdef PERIOD
+    return vec4(moments.xy, moments.z < 1.0 ? TAINT : 0.0, moments.w);
+#else
+    vec4 filled = with_fill(moments);
+    return vec4(filled.xy, filled.z < 1.0 ? TAINT : filled.y, moments.w);
+#endif
+}
+
+// MISSING where the kernel must give way: beside a gap, or where weights all but cancel.
+float sharp_mean_of(vec4 moments) {
+#ifdef PERIOD
+    bool usable = moments.z == 0.0;
+#else
+    bool usable = moments.z <= MOST_GAIN * moments.y;
+#endif
+    return usable && abs(moments.w - 1.0) > TIE_SLACK ? rounded(vec4(quotient_of(moments.xy))).x : mark(MISSING);
 }
 
 // What the phase filter carries from axis to axis where there are gaps: (value, unused, valid, outside).

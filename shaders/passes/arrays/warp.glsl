@@ -20,7 +20,7 @@ vec4 plain_result(Mean mean) {
 #ifdef BYTES
     return rounded(mean.inside + mean.outside * fill / 255.0);
 #else
-    if (mean.outside > (fill_blends ? 1.0 - TIE_SLACK : 0.5 + TIE_SLACK)) return vec4(mark(OUTSIDE));
+    if (mean.outside > (fill_blends ? 1.0 - TIE_SLACK : min(1.0 - least_valid, 1.0 - TIE_SLACK))) return vec4(mark(OUTSIDE));
     if (mean.outside == 0.0) return rounded(mean.inside);
     return rounded(fill_blends ? mean.inside + mean.outside * fill : mean.inside / (1.0 - mean.outside));
 #endif

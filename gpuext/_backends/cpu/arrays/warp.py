@@ -96,16 +96,18 @@ def _add_tile(
     return from_corners, outside
 
 
-def _phase_results(pyramid: CpuPyramid, at: Doubles, lookup: Lookup, channels: Channels, corners: Doubles) -> Doubles:
+def _phase_results(
+    pyramid: CpuPyramid, at: Doubles, lookup: Lookup, channels: Channels, fill: Fill, corners: Doubles
+) -> Doubles:
     _, beyond, (a, b) = _corners(pyramid.samples, pyramid.windows[0], at, lookup)
     states = values.phase_states(np.where(beyond, OUTSIDE, corners.T), channels)
     upper, lower = (values.phase_state_between(states[n], states[n + 1], a, channels) for n in (0, 2))
-    return values.phase_of(values.phase_state_between(upper, lower, b, channels), channels)
+    return values.phase_of(values.phase_state_between(upper, lower, b, channels), channels, fill)
 
 
 def _plain_results(sums: Doubles, outside: Doubles, channels: Channels, fill: Fill) -> Doubles:
     means = sums + outside * fill.values if fill.blends else sums / np.maximum(1 - outside, TIE_SLACK)
-    beyond = outside > (1 - TIE_SLACK if fill.blends else 0.5 + TIE_SLACK)
+    beyond = outside > (1 - TIE_SLACK if fill.blends else min(1 - fill.least_valid, 1 - TIE_SLACK))
     return np.where(beyond, fill.values if channels.as_bytes else OUTSIDE, values.rounded(means, channels))
 
 
@@ -130,7 +132,7 @@ def warp_tile(
                 moments = np.column_stack([sums[:, :3], outside])[~from_corners]
                 results[~from_corners] = values.mean_of(moments, channels, fill)
                 results[from_corners] = _phase_results(
-                    pyramid, spots.at[from_corners], lookup, channels, sums[from_corners]
+                    pyramid, spots.at[from_corners], lookup, channels, fill, sums[from_corners]
                 )
                 results[~spots.exist] = OUTSIDE
             out[0, top : top + step] = results.reshape(-1, width, count)

@@ -33,13 +33,26 @@ def sample_defines(channels: Channels) -> Defines:
     return period + flags(WEIGHTED=channels.weighted)
 
 
+def _limits(channels: Channels) -> str:
+    """Rounded towards each other."""
+    most = float(np.finfo(np.float32).max)
+    low, high = (float(np.float32(min(max(end, -most), most))) for end in channels.limits)
+    high = high if high <= channels.limits[1] else float(np.nextafter(np.float32(high), np.float32(0)))
+    return f"vec2({low:.9e}, {high:.9e})"
+
+
 def value_defines(channels: Channels, moments: bool) -> Defines:
-    return sample_defines(channels) + flags(MOMENTS=moments, WHOLE=channels.dtype.kind != "f", BYTES=channels.as_bytes)
+    defines = sample_defines(channels) + flags(
+        MOMENTS=moments, WHOLE=channels.dtype.kind != "f", BYTES=channels.as_bytes
+    )
+    held = (detour for detour in channels.detours if abs(detour.code) <= float(np.finfo(np.float32).max))
+    detours = ", ".join(f"vec4({', '.join(f'{number:.9e}' for number in detour)})" for detour in held)
+    return (*defines, ("LIMITS", _limits(channels)), *([("DETOURS", detours)] if detours else []))
 
 
 def fill_uniforms(fill: Fill) -> dict[str, Any]:
     padded = (*(value if fill.blends else 0.0 for value in fill.values), 0.0, 0.0, 0.0)
-    return {"fill": padded[:4], "fill_blends": fill.blends}
+    return {"fill": padded[:4], "fill_weight": fill.weight, "least_valid": fill.least_valid}
 
 
 def layout_of(array: Array, packed: bool = False) -> tuple[tuple[int, int], Texel]:
