@@ -5,20 +5,21 @@ chosen one is imported, so that `gpuext --help` loads nothing heavy.
 """
 
 import argparse
+import gc
 import importlib
-import os
 import signal
 import sys
-import threading
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
 from gpuext._cli.shared.options import UsageError
+from gpuext._cli.shared.stopping import Stopping, keep_status
+from gpuext._cli.shared.streams import Streams
 from gpuext._descriptions.errors import Error
 
 _COMMANDS = {
-    "preview": "play 4:2:2 video in a window",
+    "preview": "play video in a window",
     "convert": "convert video between raw layouts, Y4M, containers and stills",
     "resize": "resize an image or array, wrap-aware and alias-free",
     "warp": "warp an image or array by an affine or perspective matrix",
@@ -43,7 +44,7 @@ class _PrintVersion(argparse.Action):
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    description = "4:2:2 chroma resampling, phase-angle filtering and anisotropic mip sampling in GLSL."
+    description = "Chroma resampling, phase-angle filtering and anisotropic mip sampling in GLSL."
     parser = _Parser(prog="gpuext", description=description, allow_abbrev=False)
     parser.add_argument("--version", action=_PrintVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(metavar="COMMAND", title="commands", required=True)
@@ -67,16 +68,16 @@ def _say(kind: str, message: object) -> None:
     print(f"gpuext: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
 
-def _terminate(number: int, _: object) -> NoReturn:
-    raise SystemExit(128 + number)  # unwinds, so that unfinished output is removed
-
-
 def _run(argv: Sequence[str]) -> int:
     parser = _parser(argv[0] if argv else None)
     if not argv:
         parser.print_help(sys.stderr)
         return _WRONG_USAGE
-    arguments = parser.parse_args(argv)
+    try:
+        arguments = parser.parse_args(argv)
+    except SystemExit:  # after --help or --version
+        sys.stdout.flush()
+        raise
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         status: int = arguments.run(arguments) or 0
@@ -84,23 +85,35 @@ def _run(argv: Sequence[str]) -> int:
     return status
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, _terminate)
-    try:
-        return _run(sys.argv[1:] if argv is None else argv)
-    except UsageError as error:
-        _say("error", error)
-        return _WRONG_USAGE
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
-        return 0
-    except KeyboardInterrupt:
+def _report(error: BaseException, streams: Streams) -> int:
+    """Says what went wrong, and returns the status. A fault of our own keeps its traceback."""
+    if isinstance(error, KeyboardInterrupt):
         return 128 + signal.SIGINT
-    except Error as error:
+    if isinstance(error, Error):
         _say("error", error)
-    except OSError as error:
-        _say("error", f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error)
-    except MemoryError as error:
+    elif isinstance(error, OSError):
+        if streams.reader_has_gone(error):
+            return 0
+        _say("error", streams.describe(error))
+    elif isinstance(error, MemoryError):
         _say("error", f"out of memory. {error}")
-    return _FAILED
+    else:
+        raise error
+    return _WRONG_USAGE if isinstance(error, UsageError) else _FAILED
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    streams, stopping = Streams(), Stopping()
+    try:
+        with stopping.listening():
+            status = _run(sys.argv[1:] if argv is None else argv)
+    except BaseException as error:
+        status = _FAILED if stopping.number else _report(error, streams)
+    if stopping.number:
+        status = 128 + stopping.number
+    if argv is None:
+        keep_status(status)
+    if stopping.number:
+        gc.collect()  # stopped as it was entered, a `with` block cleans up only when it is collected
+    streams.drop_unwritable_output()
+    return status
