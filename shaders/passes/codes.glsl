@@ -15,11 +15,13 @@ uint low_bits(int count) {
     return count == 0 ? 0u : 0xFFFFFFFFu >> (32 - count);
 }
 
+// By the bits, since some drivers fold the built-in test to false.
+bool is_nan(uint bits) {
+    return (bits & 0x7FFFFFFFu) > 0x7F800000u;
+}
+
 float element_value(uint bits, int channel) {
-    if (SOURCE_KIND == FLOAT) {
-        float value = uintBitsToFloat(bits);
-        return TARGET_KIND != FLOAT && isnan(value) ? 0.0 : value;
-    }
+    if (SOURCE_KIND == FLOAT) return uintBitsToFloat(TARGET_KIND != FLOAT && is_nan(bits) ? 0u : bits);
     if (SOURCE_KIND == SIGNED) {
         // The most negative code means -1, like the one above it (GL 4.2, equation 2.2).
         int spare = (32 - source_bits[channel]) & 31;
@@ -40,13 +42,24 @@ float convert(vec4 source, int channel) {
         + weigh(weight.r, source.r) + weigh(weight.b, source.b) + weigh(weight.a, source.a);
 }
 
+// A filtered source pixel, and the same times FILTER_SCALE, which is whole, modulo 2^32.
+struct Pixel {
+    vec4 value;
+    uvec4 whole;
+};
+
+// Of a value that float32 holds exactly.
+Pixel pixel_of(vec4 value) {
+    return Pixel(value, uvec4(ivec4(float(FILTER_SCALE) * value)));
+}
+
 #ifdef TIE_WEIGHTS
-// Rounds the true value, of which `estimate` is float32's. The conversion is a ratio of integers, and the
-// source is in quarters, so the distance to the next half can be had exactly from sums modulo 2^32.
-int round_exactly(float estimate, vec4 source, int channel) {
+// Rounds the true value, of which `estimate` is float32's. The conversion is a ratio of integers,
+// so the distance to the next half can be had exactly from sums modulo 2^32.
+int round_exactly(float estimate, uvec4 whole, int channel) {
     const uvec4 tie_weights[4] = TIE_WEIGHTS;
     int below = int(estimate);
-    uvec4 terms = tie_weights[channel] * uvec4(ivec4(4.0 * source));
+    uvec4 terms = tie_weights[channel] * whole;
     int past_half = int(terms.r + terms.g + terms.b + terms.a + TIE_OFFSETS[channel] - uint(below) * TIE_STEPS[channel]);
     // With large denominators that distance overflows unless it is small, but then the estimate decides.
     bool trusted = TIES_NEVER_OVERFLOW || abs(estimate - float(below) - 0.5) < target_full_scale[channel] * exp2(-21.0);
@@ -55,10 +68,10 @@ int round_exactly(float estimate, vec4 source, int channel) {
 #endif
 
 // One rounding, halves up. No bit is set above the element's.
-uint element_bits(vec4 source, int channel) {
-    float value = convert(source, channel);
+uint element_bits(Pixel source, int channel) {
+    float value = convert(source.value, channel);
     if (TARGET_KIND == FLOAT) return floatBitsToUint(CLAMP_FLOATS ? clamp(value, 0.0, 1.0) : value);
-    if (SOURCE_KIND == FLOAT && isnan(value)) return 0u;
+    if (SOURCE_KIND == FLOAT && is_nan(floatBitsToUint(value))) return 0u;
 
     float top = target_full_scale[channel];
     uint top_bits = low_bits(target_bits[channel] - int(TARGET_KIND == SIGNED));
@@ -74,9 +87,13 @@ uint element_bits(vec4 source, int channel) {
     // An int is quicker to clamp, having no NaN.
     if (!FITS_INT) value = clamp(value, 0.0, top);
 #ifdef TIE_WEIGHTS
-    int code = round_exactly(value, source, channel);
+    int code = round_exactly(value, source.whole, channel);
 #else
     int code = int(value + 0.5);
 #endif
     return uint(clamp(code, 0, int(top_bits)));
+}
+
+uvec4 pixel_bits(Pixel pixel) {
+    return uvec4(element_bits(pixel, 0), element_bits(pixel, 1), element_bits(pixel, 2), element_bits(pixel, 3));
 }

@@ -3,27 +3,25 @@
 import functools
 import math
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
+from gpuext._backends.gpu import transfer_macros
 from gpuext._backends.gpu.pass_source import PassSource, Texel
+from gpuext._backends.gpu.transfer_macros import Macros, calls
 from gpuext._descriptions.layout import CHANNELS, Plane
-from gpuext._descriptions.transfer import ChromaFilter, Transfer
+from gpuext._descriptions.transfer import Transfer
 
-_TEXELS = {
-    1: Texel(1, "u1"),
-    2: Texel(1, "u2"),
-    4: Texel(1, "u4"),
-    8: Texel(2, "u4"),
-    12: Texel(3, "u4"),
-    16: Texel(4, "u4"),
-}
+_TEXELS = {1: Texel(1, "u1"), 2: Texel(1, "u2"), 4: Texel(1, "u4"), 8: Texel(2, "u4"), 16: Texel(4, "u4")}
+_WORD, _WIDE = _TEXELS[4], _TEXELS[16]
+_IMAGE_TEXELS = {1: Texel(4, "f1"), 2: Texel(4, "nu2"), 4: Texel(4, "f4")}
 
 
 class PlanePass(NamedTuple):
     source: PassSource
     reads: dict[int, Texel]
     """The source planes that it needs, and the texel that it sees each as."""
+    fetches: int
+    """By one invocation."""
 
 
 class _Run(NamedTuple):
@@ -38,27 +36,31 @@ class _Run(NamedTuple):
     shift: int
 
 
-def _source_texel(plane: Plane, block: int) -> Texel:
+def _block_texel(plane: Plane, block: int) -> Texel:
     return _TEXELS[math.gcd(plane.row_bytes(block), 16)]
 
 
-def _block_pixels(sources: Iterable[Plane], target: Plane) -> int:
-    """Enough pixels to fill a wide texel, since on a CPU the cost is in invocations and fetches."""
+def _unit_pixels(target: Plane) -> int:
+    """Whole pairs and whole words that about fill a wide texel: on a CPU the cost is in invocations and fetches."""
+    unit = math.lcm(2, target.group_pixels)
+    while target.row_bytes(unit) % 4 or target.row_bytes(unit) < 12:
+        unit *= 2
+    return unit
+
+
+def _block_pixels(sources: Iterable[Plane], unit: int) -> int:
+    """Whole units that are whole texels in every source plane."""
     sources = list(sources)
-    block = math.lcm(2, target.group_pixels, *(plane.group_pixels for plane in sources))
-    while (
-        target.row_bytes(block) % 4
-        or target.row_bytes(block) < 12
-        # A row may not have more texels than pixels, or the widest frames would not fit a texture.
-        or target.row_bytes(block) > block * _target_texel(target, block).size
-        or any(plane.row_bytes(block) > block * _source_texel(plane, block).size for plane in sources)
-    ):
+    block = math.lcm(unit, *(plane.group_pixels for plane in sources))
+    # A row may not have more texels than pixels, or the widest frames would not fit a texture.
+    while any(plane.row_bytes(block) > block * _block_texel(plane, block).size for plane in sources):
         block *= 2
     return block
 
 
-def _target_texel(plane: Plane, block: int) -> Texel:
-    return next(_TEXELS[size] for size in (16, 12, 8, 4) if plane.row_bytes(block) % size == 0)
+def resident_texel(plane: Plane) -> Texel:
+    """What a plane is kept as for `image_plan`."""
+    return _block_texel(plane, _block_pixels([plane], 2))
 
 
 def _runs(plane: Plane, pixels: range, texel: Texel) -> Iterator[_Run]:
@@ -85,66 +87,6 @@ def _runs(plane: Plane, pixels: range, texel: Texel) -> Iterator[_Run]:
                 yield _Run(pixel, channel, low, count, texel_index, *divmod(within, 32))
 
 
-def _calls(rows: Iterable[object]) -> str:
-    """The body of a macro that calls its argument, F, once for each row."""
-    return " ".join(f"F({', '.join(map(str, row)) if isinstance(row, tuple) else row})" for row in rows)
-
-
-def _vector(kind: str, values: Iterable[object]) -> str:
-    return f"{kind}({', '.join(map(str, values))})"
-
-
-def _wrapped(values: Iterable[Fraction | int]) -> str:
-    return _vector("uvec4", (f"{int(value) % 2**32:#x}u" for value in values))
-
-
-def _tap_steps(filter: ChromaFilter, odd: bool) -> list[tuple[int, float]]:
-    """Each tap that meets a chroma sample, not a filled-in zero, with that sample's distance in pairs."""
-    centre = (len(filter.taps) - 1) // 2
-    reaches = ((odd + centre - index, tap) for index, tap in enumerate(filter.taps))
-    return [(reach // 2, tap) for reach, tap in reaches if reach % 2 == 0 and tap]
-
-
-def _filter_macros(transfer: Transfer) -> dict[str, object]:
-    filter = transfer.filter
-    macros: dict[str, object] = {
-        "UPSAMPLES": transfer.upsamples,
-        "DOWNSAMPLES": transfer.downsamples,
-        "MODE": "GPUEXT_REPLICATE" if filter.taps else f"GPUEXT_{filter.mode.upper()}",
-        "SITING": "GPUEXT_CENTER" if filter.centred else "GPUEXT_LEFT",
-        "PRINTED": filter.printed,
-    }
-    if filter.taps:
-        macros |= {"EVEN_TAPS(F)": _calls(_tap_steps(filter, False)), "ODD_TAPS(F)": _calls(_tap_steps(filter, True))}
-    return macros
-
-
-def _code_macros(transfer: Transfer) -> dict[str, object]:
-    rows = transfer.conversion
-    macros: dict[str, object] = {
-        "WEIGHTS": _vector("mat4", (float(weight) for row in rows for weight in row[:4])),
-        "OFFSETS": _vector("vec4", (float(row[4]) for row in rows)),
-        "CLAMP_FLOATS": transfer.clamp_floats,
-        "FITS_INT": transfer.source.word.kind != "float" and not transfer.filter.taps,
-    }
-    for side, layout in (("SOURCE", transfer.source), ("TARGET", transfer.target)):
-        macros[f"{side}_KIND"] = layout.word.kind.upper()
-        macros[f"{side}_BITS"] = _vector("ivec4", layout.bits)
-        macros[f"{side}_FULL_SCALE"] = _vector("vec4", map(float, layout.full_scale))
-
-    denominators = [math.lcm(*(value.denominator for value in row)) for row in rows]
-    if transfer.exact and any(denominator.bit_count() > 1 for denominator in denominators):
-        # In these units a code is 8 * denominator, so quarters of a source code and halves are whole.
-        scaled = [[value * denominator for value in row] for row, denominator in zip(rows, denominators, strict=True)]
-        macros |= {
-            "TIE_WEIGHTS": _vector("uvec4[4]", (_wrapped(2 * weight for weight in row[:4]) for row in scaled)),
-            "TIE_OFFSETS": _wrapped(8 * row[4] - 4 * d for row, d in zip(scaled, denominators, strict=True)),
-            "TIE_STEPS": _wrapped(8 * denominator for denominator in denominators),
-            "TIES_NEVER_OVERFLOW": max(denominators) < 2**26,
-        }
-    return macros
-
-
 def _needed_planes(transfer: Transfer, target: Plane) -> dict[int, Plane]:
     written = {CHANNELS[letter][0] for letter in target.order}
     read = {index for channel in written for index in range(4) if transfer.conversion[channel][index]}
@@ -155,56 +97,89 @@ def _needed_planes(transfer: Transfer, target: Plane) -> dict[int, Plane]:
     return needed or {0: planes[0]}
 
 
-def _plan_plane(transfer: Transfer, target: Plane) -> PlanePass:
-    planes = _needed_planes(transfer, target)
-    block = _block_pixels(planes.values(), target)
-    reads = {index: _source_texel(plane, block) for index, plane in planes.items()}
-    writes = _target_texel(target, block)
-    texels = target.row_bytes(block) // writes.size
-    phases = texels if block % (2 * texels) == 0 and not target.straddles else 1
-    pairs, parts = block // 2 // phases, texels // phases
-    halo = {"average": 1, "cubic": 2, "taps": len(transfer.filter.taps) // 4 + 1}.get(transfer.filter.mode, 0)
+def _window_macros(transfer: Transfer, target: Plane, unit: int, pairs: int, block: int, reads: dict[int, Texel]) -> Macros:
+    """All but the writing, for an invocation that converts `pairs` pairs from the start of a unit."""
+    planes = {index: transfer.source.planes[index] for index in reads}
+    halo = transfer_macros.halo(transfer)
     window = 2 * pairs + 4 * halo
-    may_start_inside = any(plane.straddles for plane in planes.values())
+    tapped = {index for index, plane in planes.items() if transfer.vertical and plane.rows != target.rows}
+    may_start_inside = any(plane.straddles for plane in (*planes.values(), target))
 
     slots: dict[tuple[int, int], int] = {}
     source_runs = [
         (phase, *run._replace(pixel=run.pixel - start, texel=slots.setdefault((index, run.texel), len(slots))))
-        for phase, start in enumerate(range(-2 * halo, block - 2 * halo, 2 * pairs))
+        for phase, start in enumerate(range(-2 * halo, block - 2 * halo, unit))
         for index, plane in planes.items()
         for run in _runs(plane, range(start, start + window), reads[index])
     ]
+    per_block = {index: plane.row_bytes(block) // reads[index].size for index, plane in planes.items()}
     fetches = (
-        (slot, f"plane{index}", planes[index].row_bytes(block) // reads[index].size, step)
+        (slot, f"plane{index}", per_block[index], step, "tapped_row" if index in tapped else "own_row")
         for (index, step), slot in slots.items()
     )
-    target_runs = (
-        run for run in _runs(target, range(2 * pairs), writes) if "L" not in target.order or run.channel in (0, 3)
-    )
-
-    macros = _filter_macros(transfer) | _code_macros(transfer)
-    macros |= {
+    return {
+        **transfer_macros.column_macros(transfer),
+        **transfer_macros.row_macros(transfer, transfer.vertical if tapped else None),
+        **transfer_macros.code_macros(transfer),
+        "UNIT_PAIRS": unit // 2,
         "PAIRS": pairs,
-        "PHASES": phases,
+        "PHASES": block // unit,
         "HALO": halo,
-        "PARTS": parts,
-        "TARGET_STRADDLES": target.straddles,
         "SOURCE_TEXEL_COUNT": len(slots),
-        "SOURCE_TEXELS(F)": _calls(fetches),
-        "SOURCE_RUNS(F)": _calls(source_runs),
-        "TARGET_RUNS(F)": _calls(target_runs),
-        "EACH_WINDOW_PIXEL(F)": _calls(range(window)),
-        "EACH_BLOCK_PAIR(F)": _calls(range(pairs)),
-        "EACH_PAIR_RIGHTWARDS(F)": _calls(range(1, pairs + halo)),
-        "EACH_PAIR_LEFTWARDS(F)": _calls(reversed(range(-halo, pairs - 1 if may_start_inside else 0))),
-        "EACH_PART(F)": _calls(range(parts)),
+        "SOURCE_TEXELS(F)": calls(fetches),
+        "SOURCE_RUNS(F)": calls(source_runs),
+        "EACH_WINDOW_PIXEL(F)": calls(range(window)),
+        "EACH_PAIR_RIGHTWARDS(F)": calls(range(1, pairs + halo)),
+        "EACH_PAIR_LEFTWARDS(F)": calls(reversed(range(-halo, pairs - 1 if may_start_inside else 0))),
     }
+
+
+def _pass(name: str, transfer: Transfer, macros: Macros, reads: dict[int, Texel], writes: Texel) -> PlanePass:
     defines = tuple(
         (name, str(value).lower() if isinstance(value, bool) else str(value)) for name, value in macros.items()
     )
-    return PlanePass(PassSource("transfer", defines, writes), reads)
+    rows = len(transfer.vertical.weights[0]) if transfer.vertical else 1
+    return PlanePass(PassSource(name, defines, writes), reads, rows * int(str(macros["SOURCE_TEXEL_COUNT"])))
+
+
+def _plan_plane(transfer: Transfer, target: Plane) -> PlanePass:
+    planes, unit = _needed_planes(transfer, target), _unit_pixels(target)
+    block = _block_pixels(planes.values(), unit)
+    reads = {index: _block_texel(plane, block) for index, plane in planes.items()}
+    unit_words = target.row_bytes(unit) // 4
+    starts = range(0, unit_words, math.gcd(4, unit_words))  # where in a unit a texel of four words can begin
+    units = -(-(starts[-1] + 4) // unit_words)
+    pairs = units * unit // 2
+    target_runs = (
+        (run.pixel, run.channel, run.low, run.length, run.texel, run.shift)
+        for run in _runs(target, range(2 * pairs), _WORD)
+        if "L" not in target.order or run.channel in (0, 3)
+    )
+    macros = _window_macros(transfer, target, unit, pairs, block, reads) | {
+        "UNIT_WORDS": unit_words,
+        "TARGET_STRADDLES": target.straddles,
+        "TARGET_RUNS(F)": calls(target_runs),
+        "EACH_PAIR(F)": calls(range(pairs)),
+        "EACH_WORD(F)": calls(range(units * unit_words)),
+        "EACH_START(F)": calls(starts),
+    }
+    return _pass("transfer", transfer, macros, reads, _WIDE)
 
 
 @functools.lru_cache(maxsize=256)
 def plan(transfer: Transfer) -> tuple[PlanePass, ...]:
     return tuple(_plan_plane(transfer, plane) for plane in transfer.target.planes)
+
+
+@functools.lru_cache(maxsize=256)
+def image_plan(transfer: Transfer) -> PlanePass:
+    """For a target of four whole words a pixel, drawn as a colour image by shaders/passes/video_image.glsl."""
+    (target,) = transfer.target.planes
+    planes = _needed_planes(transfer, target)
+    reads = {index: resident_texel(plane) for index, plane in planes.items()}
+    block = math.lcm(*(_block_pixels([plane], 2) for plane in planes.values()))
+    macros = _window_macros(transfer, target, 2, 1, block, reads) | {
+        "CHANNEL_ORDER": "".join("rgba"[CHANNELS[letter][0]] for letter in target.order),
+        "STORED_FULL_SCALE": float(target.word.full_scale(8 * target.word.size)),
+    }
+    return _pass("video_image", transfer, macros, reads, _IMAGE_TEXELS[target.word.size])
