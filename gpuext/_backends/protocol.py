@@ -77,6 +77,9 @@ class Frame(Protocol):
 
     def decode(self, transfer: Transfer, storage: Storage) -> None: ...
 
+    def draw(self, transfer: Transfer, target: "moderngl.Texture | moderngl.Framebuffer") -> None:
+        """As `decode`, into a caller's own image. Raises `InputError` if that is not of this back end's context."""
+
     def encode(self, transfer: Transfer, storage: Storage) -> None: ...
 
     def release(self) -> None: ...

@@ -7,17 +7,17 @@ from gpuext._conformance.runner import Run, select_cases
 
 SUBSAMPLE, RESAMPLE, SGIX = "OML_subsample/", "OML_resample/", "SGIX_resample/"
 PHASE, ANISOTROPIC = "SGIX_texture_phase/", "SGIX_texture_mipmap_anisotropic/"
-TRANSFER, CODES = "passes/transfer.glsl", "passes/codes.glsl"
+TRANSFER, WINDOW, CODES = "passes/transfer.glsl", "passes/window.glsl", "passes/codes.glsl"
 
 # fmt: off
 FAULTS = {
-    "Cb and Cr swapped": (SUBSAMPLE, TRANSFER, "vec2 own = EVEN(pair).rb;", "vec2 own = EVEN(pair).br;"),
+    "Cb and Cr swapped": (SUBSAMPLE, WINDOW, "vec2 own = EVEN(pair).rb;", "vec2 own = EVEN(pair).br;"),
     "a skip inside a word ignored": (RESAMPLE, TRANSFER, "first_pair + pair == span.x ? even", "first_pair + pair == 0 ? even"),
     "skipped fields overwritten": (SUBSAMPLE, TRANSFER, "(first_pair + pair < span.x || first_pair + pair > span.y)", "(first_pair + pair > span.y)"),
-    "10-bit fields in v210's order": (SUBSAMPLE, TRANSFER, "texels[texel][word] >> shift &", "texels[texel][word] >> (count == 10 ? 22 - shift : shift) &"),
+    "10-bit fields in v210's order": (SUBSAMPLE, WINDOW, "texels[texel][word] >> shift &", "texels[texel][word] >> (count == 10 ? 22 - shift : shift) &"),
     "decimation from the odd pixel": (SUBSAMPLE, "chroma.glsl", "GPUEXT_DECIMATE) return even", "GPUEXT_DECIMATE) return odd"),
-    "the last pixel averaged with what follows": (RESAMPLE, TRANSFER, "if (first_pair + pair > span.y) EVEN", "if (first_pair + pair > span.y + 1) EVEN"),
-    "the printed last pixel": (RESAMPLE, TRANSFER, "if (PRINTED && odd &&", "if (MODE == GPUEXT_AVERAGE && odd &&"),
+    "the last pixel averaged with what follows": (RESAMPLE, WINDOW, "pair > span.y) copy_chroma", "pair > span.y + 1) copy_chroma"),
+    "the printed last pixel": (RESAMPLE, WINDOW, "if (PRINTED && odd &&", "if (MODE == GPUEXT_AVERAGE && odd &&"),
     "truncation for rounding": (RESAMPLE, CODES, "int code = int(value + 0.5)", "int code = int(value)"),
     "halves rounded to even": (RESAMPLE, CODES, "int code = int(value + 0.5)", "int code = int(roundEven(value))"),
     "a box for the 1, 2, 1 filter": (RESAMPLE, "chroma.glsl", "0.25 * before + 0.5 * even + 0.25 * odd", "0.5 * even + 0.5 * odd"),

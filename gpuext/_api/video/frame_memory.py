@@ -1,5 +1,6 @@
 """A video frame's planes in a caller's buffers."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,14 +25,15 @@ class _PlaneRows(NamedTuple):
         return (self.shape[0] - 1) * self.strides[0] + self.shape[1]
 
 
+def too_large(what: str) -> InputError:
+    return InputError(f"{what} is too large for memory; check its size and stride")
+
+
 def new_result(shape: tuple[int, ...], dtype: DTypeLike, zeroed: bool = False) -> NDArray[Any]:
     try:
         return np.zeros(shape, dtype) if zeroed else np.empty(shape, dtype)
     except MemoryError:
-        gibibytes = np.prod(shape, dtype=float) * np.dtype(dtype).itemsize / 2**30
-        raise InputError(
-            f"a result of {gibibytes:.1f} GiB is too large for memory; check the size and stride"
-        ) from None
+        raise too_large(f"a frame of {math.prod(shape) * np.dtype(dtype).itemsize / 2**30:.1f} GiB") from None
 
 
 class FrameMemory:

@@ -57,6 +57,7 @@ class Device:
         self.session, self.gl, self.api, self.compute = session, session.gl, session.api, compute
         session.uses_images = compute
         self._programs = Programs(session, compute)
+        self._fragment_programs = Programs(session, compute=False) if compute else self._programs
         self._unflushed_fetches = 0
         self._spare: list[tuple[moderngl.Texture, int]] = []
         self._buffer: moderngl.Buffer | None = None
@@ -218,6 +219,39 @@ class Device:
         `cost` is the most texels that the pass can fetch for one of the target's.
         """
         program = self._programs[source]
+        if self.compute:
+            target.bind_to_image(0, read=False, write=True)
+        else:
+            self._attach(raw_gl.DRAW_FRAMEBUFFER, self._drawn, target)
+        self._run_program(program, size, textures, uniforms, cost)
+        if self.compute:
+            self.gl.memory_barrier()
+
+    def draw(
+        self,
+        source: PassSource,
+        target: moderngl.Texture | moderngl.Framebuffer,
+        textures: Mapping[str, AnyTexture],
+        uniforms: Mapping[str, Any],
+        cost: int,
+    ) -> None:
+        """As `run`, over all of an image of any colour format. Only a fragment shader can write to every such."""
+        if isinstance(target, moderngl.Texture):
+            self._attach(raw_gl.DRAW_FRAMEBUFFER, self._drawn, target)
+        else:
+            self.api.BindFramebuffer(raw_gl.DRAW_FRAMEBUFFER, target.glo)
+        if self.api.CheckFramebufferStatus(raw_gl.DRAW_FRAMEBUFFER) != raw_gl.FRAMEBUFFER_COMPLETE:
+            raise InputError("this driver cannot draw into the target; give it four components")
+        self._run_program(self._fragment_programs[source], target.size, textures, uniforms, cost)
+
+    def _run_program(
+        self,
+        program: Program,
+        size: tuple[int, int],
+        textures: Mapping[str, AnyTexture],
+        uniforms: Mapping[str, Any],
+        cost: int,
+    ) -> None:
         values = dict(uniforms)
         for unit, (name, texture) in enumerate(textures.items()):
             self.session.borrow_unit(unit)
@@ -228,16 +262,9 @@ class Device:
                 set_uniform(program.shader, name, value)
                 set_uniform(program.shader, uniform_behind(name), value)
                 program.values[name] = value
-
-        if self.compute:
-            target.bind_to_image(0, read=False, write=True)
-        else:
-            self._attach(raw_gl.DRAW_FRAMEBUFFER, self._drawn, target)
         for part in watchdog.parts(size, cost):
             self._make_room(part[2] * part[3] * cost)
             self._shade(program, *part)
-        if self.compute:
-            self.gl.memory_barrier()
 
     def _make_room(self, fetches: int) -> None:
         """A watchdog times all that is submitted together, however many passes that is."""

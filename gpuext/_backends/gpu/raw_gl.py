@@ -20,6 +20,7 @@ DRAW_FRAMEBUFFER = 0x8CA9
 DRAW_FRAMEBUFFER_BINDING = 0x8CA6
 FILL = 0x1B02
 FIXED_ONLY = 0x891D
+FRAMEBUFFER_COMPLETE = 0x8CD5
 FRONT = 0x0404
 FRONT_AND_BACK = 0x0408
 PIXEL_PACK_BUFFER = 0x88EB
@@ -51,6 +52,7 @@ _SIGNATURES = {
     "BindSampler": "ii",
     "BindTexture": "ii",
     "BindVertexArray": "i",
+    "CheckFramebufferStatus": "i:i",
     "ClampColor": "ii",
     "ColorMaski": "ibbbb",
     "DeleteFramebuffers": "ip",

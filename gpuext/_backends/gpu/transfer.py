@@ -108,7 +108,7 @@ def _shade(
         uniforms: dict[str, tuple[int, ...]] = {"span": span_uniform(span)}
         if transfer.vertical:
             uniforms["rows"] = (written.start, (strip.start - tapped.start) * rows_merge, tapped.start, tapped_count)
-        device.run(plane_pass.source, result.texture, size, textures, uniforms)
+        device.run(plane_pass.source, result.texture, size, textures, uniforms, plane_pass.fetches)
         pending.strips.append(result)
     device.api.Flush()
     for texture in uploaded.values():

@@ -13,7 +13,8 @@ from gpuext._descriptions.transfer import Transfer
 
 _TEXELS = {1: Texel(1, "u1"), 2: Texel(1, "u2"), 4: Texel(1, "u4"), 8: Texel(2, "u4"), 16: Texel(4, "u4")}
 _WORD, _WIDE = _TEXELS[4], _TEXELS[16]
-_IMAGE_TEXELS = {1: Texel(4, "f1"), 2: Texel(4, "nu2"), 4: Texel(4, "f4")}
+_RESIDENT_UNIT = 4  # RGBA8's, and a multiple of every deeper image's
+IMAGE_TEXELS = {1: Texel(4, "f1"), 2: Texel(4, "nu2"), 4: Texel(4, "f4")}
 
 
 class PlanePass(NamedTuple):
@@ -59,8 +60,13 @@ def _block_pixels(sources: Iterable[Plane], unit: int) -> int:
 
 
 def resident_texel(plane: Plane) -> Texel:
-    """What a plane is kept as for `image_plan`."""
-    return _block_texel(plane, _block_pixels([plane], 2))
+    """What a plane of a frame that stays on the device is kept as."""
+    return _block_texel(plane, _block_pixels([plane], _RESIDENT_UNIT))
+
+
+def _resident_reads(planes: dict[int, Plane]) -> tuple[int, dict[int, Texel]]:
+    block = math.lcm(*(_block_pixels([plane], _RESIDENT_UNIT) for plane in planes.values()))
+    return block, {index: resident_texel(plane) for index, plane in planes.items()}
 
 
 def _runs(plane: Plane, pixels: range, texel: Texel) -> Iterator[_Run]:
@@ -97,7 +103,9 @@ def _needed_planes(transfer: Transfer, target: Plane) -> dict[int, Plane]:
     return needed or {0: planes[0]}
 
 
-def _window_macros(transfer: Transfer, target: Plane, unit: int, pairs: int, block: int, reads: dict[int, Texel]) -> Macros:
+def _window_macros(
+    transfer: Transfer, target: Plane, unit: int, pairs: int, block: int, reads: dict[int, Texel]
+) -> Macros:
     """All but the writing, for an invocation that converts `pairs` pairs from the start of a unit."""
     planes = {index: transfer.source.planes[index] for index in reads}
     halo = transfer_macros.halo(transfer)
@@ -142,10 +150,12 @@ def _pass(name: str, transfer: Transfer, macros: Macros, reads: dict[int, Texel]
     return PlanePass(PassSource(name, defines, writes), reads, rows * int(str(macros["SOURCE_TEXEL_COUNT"])))
 
 
-def _plan_plane(transfer: Transfer, target: Plane) -> PlanePass:
+def _plan_plane(transfer: Transfer, target: Plane, resident: bool = False) -> PlanePass:
     planes, unit = _needed_planes(transfer, target), _unit_pixels(target)
     block = _block_pixels(planes.values(), unit)
     reads = {index: _block_texel(plane, block) for index, plane in planes.items()}
+    if resident:
+        block, reads = _resident_reads(planes)
     unit_words = target.row_bytes(unit) // 4
     starts = range(0, unit_words, math.gcd(4, unit_words))  # where in a unit a texel of four words can begin
     units = -(-(starts[-1] + 4) // unit_words)
@@ -172,14 +182,18 @@ def plan(transfer: Transfer) -> tuple[PlanePass, ...]:
 
 
 @functools.lru_cache(maxsize=256)
+def resident_plan(transfer: Transfer) -> PlanePass:
+    """From a resident frame to the bytes of an image with four whole words a pixel."""
+    return _plan_plane(transfer, transfer.target.planes[0], resident=True)
+
+
+@functools.lru_cache(maxsize=256)
 def image_plan(transfer: Transfer) -> PlanePass:
-    """For a target of four whole words a pixel, drawn as a colour image by shaders/passes/video_image.glsl."""
+    """The same, drawn as colours by shaders/passes/video_image.glsl."""
     (target,) = transfer.target.planes
-    planes = _needed_planes(transfer, target)
-    reads = {index: resident_texel(plane) for index, plane in planes.items()}
-    block = math.lcm(*(_block_pixels([plane], 2) for plane in planes.values()))
+    block, reads = _resident_reads(_needed_planes(transfer, target))
     macros = _window_macros(transfer, target, 2, 1, block, reads) | {
         "CHANNEL_ORDER": "".join("rgba"[CHANNELS[letter][0]] for letter in target.order),
         "STORED_FULL_SCALE": float(target.word.full_scale(8 * target.word.size)),
     }
-    return _pass("video_image", transfer, macros, reads, _IMAGE_TEXELS[target.word.size])
+    return _pass("video_image", transfer, macros, reads, IMAGE_TEXELS[target.word.size])

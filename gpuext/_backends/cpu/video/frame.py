@@ -7,6 +7,7 @@ import numpy as np
 from gpuext._backends.cpu.gl.storage import CpuStorage, byte_rows
 from gpuext._backends.cpu.transfer import transfer_rows
 from gpuext._backends.protocol import Storage
+from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.layout import Bytes, Layout
 from gpuext._descriptions.transfer import Span, Transfer
 
@@ -29,6 +30,9 @@ class CpuFrame:
     def decode(self, transfer: Transfer, storage: Storage) -> None:
         assert isinstance(storage, CpuStorage)
         transfer_rows(transfer, self._span, self._planes, [byte_rows(storage.images[0])])
+
+    def draw(self, transfer: Transfer, target: object) -> None:
+        raise InputError("target is a moderngl object, and this frame's context has no GL; use Context(adopt=...)")
 
     def encode(self, transfer: Transfer, storage: Storage) -> None:
         assert isinstance(storage, CpuStorage)

@@ -98,15 +98,10 @@ class GpuStorage:
             self._driver_state.apply(new, self._driver_state.values)
 
     def unpack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size, crop: int) -> None:
-        self.unpack_planes(transfer, span, [rows], index, at, size, crop)
-
-    def unpack_planes(
-        self, transfer: Transfer, span: Span, planes: Sequence[Rows], index: int, at: Size, size: Size, crop: int
-    ) -> None:
         device, format = self._device, self.levels[index].format
-        with device.session, images.staging(device, (span.lead + span.width, *size[1:]), format) as rows:
-            start_transfer(device, transfer, span, size[1] * size[2], planes, [rows]).finish()
-            kept = rows._replace(offset=(span.lead + crop) * format.texel_bytes)
+        with device.session, images.staging(device, (span.lead + span.width, *size[1:]), format) as staged:
+            start_transfer(device, transfer, span, size[1] * size[2], [rows], [staged]).finish()
+            kept = staged._replace(offset=(span.lead + crop) * format.texel_bytes)
             self._about_to_write(index)
             images.write_box(device, self._texture, index, at, Level(size, format), kept)
         self.written()
