@@ -2,8 +2,8 @@
 
 import ctypes
 import os
-import secrets
 from contextlib import suppress
+from functools import partial
 
 import moderngl
 
@@ -33,14 +33,19 @@ def _note_driver_use() -> None:
 class _Mark:
     """An object by which to know a context. Once its window has gone, a new context may get the same handle."""
 
-    def __init__(self, context: moderngl.Context, api: NativeGL, objects: Objects) -> None:
-        self._api, self._found, self._value = api, ctypes.c_int(), secrets.randbits(23)  # exact as a float
-        self._sampler = objects.keep(context.sampler(max_lod=self._value))
+    def __init__(self, api: NativeGL, objects: Objects) -> None:
+        self._api, self._found = api, ctypes.c_int()
+        self._value = int.from_bytes(os.urandom(3), "big")  # exact as a float
+        names = (ctypes.c_uint * 1)()
+        api.GenSamplers(1, names)
+        self._sampler: int = names[0]
+        api.SamplerParameteri(self._sampler, gl.TEXTURE_MAX_LOD, self._value)
+        objects.keep(self, Handle(moderngl.Sampler, self._sampler, partial(api.DeleteSamplers, 1, names)))
 
     def is_here(self) -> bool:
-        if not self._api.IsSampler(self._sampler.glo):
+        if not self._api.IsSampler(self._sampler):
             return False
-        self._api.GetSamplerParameteriv(self._sampler.glo, gl.TEXTURE_MAX_LOD, ctypes.byref(self._found))
+        self._api.GetSamplerParameteriv(self._sampler, gl.TEXTURE_MAX_LOD, ctypes.byref(self._found))
         return self._found.value == self._value
 
 
@@ -78,7 +83,7 @@ class Session:
                 raise ContextError(_NOT_CURRENT)
             self._binding = binding
             self.api, self.objects = NativeGL(self.gl), Objects(self.gl)
-            self._mark = _Mark(self.gl, self.api, self.objects) if self._windowed else None
+            self._mark = _Mark(self.api, self.objects) if self._windowed else None
             if not self.adopted:
                 _private_contexts.add(binding.context)
                 BorrowedState(self.api, uses_images=False)  # never restored: a private context stays neutral
