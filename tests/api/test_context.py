@@ -48,6 +48,13 @@ def test_the_library_loads_no_window_or_codec(environment):
     assert not loaded & {"glfw", "av", "PIL", "slimgui"}
 
 
+def test_the_extension_string_has_the_specifications_names(ctx):
+    names = "OML_subsample OML_resample SGIX_resample SGIX_texture_phase SGIX_texture_mipmap_anisotropic"
+    assert gl.EXTENSIONS == 0x1F03 and set(ctx.get(gl.EXTENSIONS).split(" ")) >= {
+        f"GL_{name}" for name in names.split()
+    }
+
+
 def test_pixel_state_is_restored_even_after_an_error(ctx):
     with pytest.raises(gpuext.GLError) as raised, ctx.pixel_state({gl.UNPACK_ROW_LENGTH: 6}):
         assert ctx.get(gl.UNPACK_ROW_LENGTH) == 6

@@ -7,25 +7,7 @@ from scipy import ndimage
 
 import gpuext
 from gpuext import gl
-
-COVER = """#version 330
-void main() { gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0); }"""
-
-
-def program_for(context, include, declarations, expression):
-    source = f"""#version 330
-        #include "gpuext/{include}"
-        {declarations}
-        out vec4 colour;
-        void main() {{ vec2 at = gl_FragCoord.xy; colour = {expression}; }}"""
-    return context.program(COVER, gpuext.glsl(source))
-
-
-def draw(context, program, size):
-    target = context.framebuffer(context.texture(size, 4, dtype="f4"))
-    target.use()
-    context.vertex_array(program, []).render(vertices=3)
-    return np.frombuffer(target.read(components=4, dtype="f4"), np.float32).reshape(*size[::-1], 4)
+from tests.shaders.drawing import draw, program_for
 
 
 def test_phase_on_plain_samplers(own_gl):
@@ -40,6 +22,57 @@ def test_phase_on_plain_samplers(own_gl):
     program = program_for(own_gl, "phase.glsl", "uniform sampler2D flat_image; uniform sampler3D volume;", lookups)
     program["volume"] = 1
     assert draw(own_gl, program, (1, 1))[0, 0].tolist() == [0.9375, 0.0625, 0.9375, 0.03125]
+
+
+def test_phase_takes_a_wrap_mode_for_each_axis_or_one_for_all(own_gl):
+    """On an edge, REPEAT is half-way between the two texels, and CLAMP between the texel and the border."""
+    turns = np.float32([[[0, 1], [2, 3]], [[4, 5], [6, 7]]]) / 32
+    own_gl.texture((2, 2), 1, turns[0], dtype="f4").use(0)
+    own_gl.texture3d((2, 2, 2), 1, turns, dtype="f4").use(1)
+    expected = {
+        "flat_image, vec2(0), ivec2(GPUEXT_REPEAT, EDGE), vec4(0)": 0.5,
+        "flat_image, vec2(0), ivec2(EDGE, GPUEXT_REPEAT), vec4(0)": 1,
+        "flat_image, vec2(0), GPUEXT_REPEAT, vec4(0)": 1.5,
+        "flat_image, vec2(0), GPUEXT_REPEAT": 1.5,
+        "flat_image, vec2(0), GPUEXT_CLAMP, vec4(0.25)": 6,
+        "flat_image, vec2(1)": 3,
+        "flat_image, 0.0, GPUEXT_REPEAT": 0.5,
+        "flat_image, 0.0, GPUEXT_CLAMP, vec4(0.25)": 4,
+        "flat_image, 1.0": 1,
+        "volume, vec3(0), ivec3(GPUEXT_REPEAT, EDGE, EDGE), vec4(0)": 0.5,
+        "volume, vec3(0), ivec3(EDGE, GPUEXT_REPEAT, EDGE), vec4(0)": 1,
+        "volume, vec3(0), ivec3(EDGE, EDGE, GPUEXT_REPEAT), vec4(0)": 2,
+        "volume, vec3(0), GPUEXT_REPEAT": 3.5,
+        "volume, vec3(0), GPUEXT_CLAMP, vec4(0.25)": 7,
+        "volume, vec3(1)": 7,
+    }
+    declarations = "uniform sampler2D flat_image; uniform sampler3D volume; const int EDGE = GPUEXT_CLAMP_TO_EDGE;"
+    lookups = ", ".join(f"gpuext_phase({arguments})" for arguments in expected)
+    program = program_for(own_gl, "phase.glsl", declarations, f"vec4[]({lookups})[int(at.x)]")
+    program["volume"] = 1
+    found = 32 * draw(own_gl, program, (len(expected), 1))[0, :, 0]
+    assert dict(zip(expected, found.tolist(), strict=True)) == expected
+
+
+def test_anisotropic_on_plain_samplers_passes_lambda_on_whole(own_gl):
+    """Each level holds its number. 10 texels by 4 is three taps at lambda = log2(10 / 3)."""
+    with gpuext.Context(adopt=own_gl) as ctx:
+        textures = {ctx.texture(gl.TEXTURE_2D): (16, 4), ctx.texture(gl.TEXTURE_3D): (16, 4, 4)}
+        for unit, (texture, size) in enumerate(textures.items()):
+            for level in range(5):
+                sides, texels = [max(side >> level, 1) for side in size], np.full(256, level, np.float32)
+                texture.image(sides, gl.RED, gl.FLOAT, texels, level=level, internal_format=gl.R32F)
+            texture.moderngl.use(unit)
+        lookups = """vec4(
+            gpuext_anisotropic_grad(flat_image, vec2(0.5), vec2(0.625, 0), vec2(0, 1), 16).r,
+            gpuext_anisotropic_grad(flat_image, 0.5, 0.625, 0.25, 16).r,
+            gpuext_anisotropic_grad(volume, vec3(0.5), vec3(0.625, 0, 0), vec3(0, 0, 1), 16).r,
+            gpuext_anisotropic_grad(flat_image, vec2(0.5), vec2(0.625, 0), vec2(0, 1), 2).r)"""
+        declarations = "uniform sampler2D flat_image; uniform sampler3D volume;"
+        program = program_for(own_gl, "anisotropic.glsl", declarations, lookups)
+        program["volume"] = 1
+        # The driver blends the levels, and GL promises only 4 bits of lambda's fraction.
+        np.testing.assert_allclose(draw(own_gl, program, (1, 1))[0, 0], np.log2([10 / 3] * 3 + [5]), rtol=0, atol=2**-4)
 
 
 def test_anisotropic_on_plain_samplers_takes_the_specs_taps(own_gl, rng):

@@ -55,6 +55,14 @@ def each_filter_chooses_its_levels(trial: Trial) -> None:
 
 
 @cases("3.8.5", quick=True)
+def the_nearest_level_to_a_half_is_the_finer(trial: Trial) -> None:
+    """d = ceil(lambda + 1/2) - 1. The LOD clamp makes lambda exact."""
+    for lod, level in ((0.5, 0), (1.5, 1), (1.5 + 2**-10, 2), (2.5, 2)):
+        state = filters(gl.NEAREST_MIPMAP_NEAREST, gl.NEAREST) | {gl.TEXTURE_MIN_LOD: lod, gl.TEXTURE_MAX_LOD: lod}
+        check_red(trial, f"lambda {lod}", numbered_levels(trial, (16,), state), level, [0.5])
+
+
+@cases("3.8.5", quick=True)
 def lod_clamps_and_base_and_maximum_level(trial: Trial) -> None:
     """Lambda counts from the base level, whose texels at level 2 are four times as large."""
     for state, expected in (
@@ -71,6 +79,12 @@ def the_crossover_is_a_half_for_linear_over_nearest(trial: Trial) -> None:
     for magnify, expected in ((gl.LINEAR, [0, 0.75]), (gl.NEAREST, [0.25, 0.75])):
         texture = numbered_levels(trial, (16,), filters(gl.NEAREST_MIPMAP_LINEAR, magnify))
         check_red(trial, token_name(magnify), texture, expected, [0.5], _derivatives(16, 0.25, 0.75))
+
+
+@cases("3.8.6", quick=True)
+def lambda_at_the_crossover_magnifies(trial: Trial) -> None:
+    state = filters(gl.NEAREST_MIPMAP_LINEAR, gl.LINEAR) | {gl.TEXTURE_MIN_LOD: 0.5}
+    check_red(trial, "lambda 1/2", numbered_levels(trial, (16,), state), 0, [0.5])
 
 
 @cases("3.8.5", quick=True)

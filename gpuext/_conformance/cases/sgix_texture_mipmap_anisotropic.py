@@ -67,6 +67,8 @@ def table_3_9_initial_and_legal_values(trial: Trial) -> None:
     for value in (0, 0.9, -1):
         trial.refuses(gl.INVALID_VALUE, f"anisotropy {value}", texture.parameter, _ANISOTROPY, value)
     trial.compare("a setting past the maximum is kept", texture.get(_ANISOTROPY), 1000)
+    texture.parameter(_ANISOTROPY, (4,))
+    trial.compare("as TexParameteriv sets it", texture.get(_ANISOTROPY), 4)
 
 
 @cases("errors", quick=True)

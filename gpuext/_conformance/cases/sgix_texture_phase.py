@@ -13,6 +13,7 @@ from gpuext._conformance.textures import (
 )
 from gpuext._conformance.trial import Trial
 from gpuext._conformance.worked_rows import check_tokens
+from gpuext._descriptions.gl.sampler import WRAP_AXES
 
 cases = Cases("SGIX_texture_phase")
 
@@ -32,6 +33,14 @@ def table_3_7_takes_phase_and_not_filter4(trial: Trial) -> None:
     texture = grey_texture(trial, [[0.0]], _PHASE)
     for pname in _PHASE:
         trial.refuses(gl.INVALID_ENUM, "FILTER4_SGIS", texture.parameter, pname, 0x8146)
+        trial.compare("the filter", texture.get(pname), 0x832A)
+
+
+@cases("3.8.3", quick=True)
+def the_vector_forms_of_tex_parameter(trial: Trial) -> None:
+    texture = grey_texture(trial, [[0.0]], {})
+    for pname, params in zip(_PHASE, ([gl.PHASE_SGIX], np.float32([gl.PHASE_SGIX])), strict=True):
+        texture.parameter(pname, params)
         trial.compare("the filter", texture.get(pname), 0x832A)
 
 
@@ -89,6 +98,15 @@ def the_last_blend_uses_b(trial: Trial) -> None:
     check_red(trial, "A = 1/4, B = 3/4", texture, 0.03125 if trial.printed else 0.21875, _QUARTER + _THREE_QUARTERS)
 
 
+@cases("3D", quick=True)
+def each_axis_has_its_own_wrap_mode(trial: Trial) -> None:
+    """At the origin, an axis that repeats is half-way between its texels, which are 1/32, 1/16 or 1/8 apart."""
+    for axis, pname in enumerate(WRAP_AXES):
+        state = _PHASE | dict.fromkeys(WRAP_AXES, gl.CLAMP_TO_EDGE) | {pname: gl.REPEAT}
+        texture = grey_texture(trial, [np.arange(8).reshape(2, 2, 2) / 32], state)
+        check_red(trial, f"REPEAT along {'str'[axis]}", texture, 2**axis / 64, [0, 0, 0])
+
+
 @cases("2D", quick=True)
 def s_is_blended_before_t(trial: Trial) -> None:
     """Round a residue the order shows: rows give 1/8 and 11/16, so 29/32; columns first would give 13/32."""
@@ -111,6 +129,14 @@ def lambda_chooses_between_the_two_filters(trial: Trial) -> None:
     ):
         texture = grey_texture(trial, [[0.875, 0.125]], state)
         check_red(trial, "half a texel a pixel, then two", texture, expected, _QUARTER, [[0.25], [1.0]])
+
+
+@cases("3.8.6", quick=True)
+def rounding_noise_at_one_to_one_still_magnifies(trial: Trial) -> None:
+    """A driver's `length` may be some ULP out; here the derivative is. LINEAR would be half a turn from PHASE."""
+    texture = grey_texture(trial, [[0.875, 0.25]], filters(gl.LINEAR, gl.PHASE_SGIX))
+    lengths = [[0.5 * (1 + excess)] for excess in (0, 2**-23, 2**-18, 2**-12)]
+    check_red(trial, "0, 1, 32 and 2048 ULP over a texel", texture, [0.0625] * 3 + [0.5625], _HALF, lengths)
 
 
 @cases("2D", against_cpu=True, quick=True, pictured=True)

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -80,7 +81,7 @@ RESAMPLE_MODES = {
 
 def state_number(pname: int, value: object) -> float:
     number = value.item() if getattr(value, "shape", None) == () and hasattr(value, "item") else value
-    if not isinstance(number, numbers.Real) or number != number:
+    if not isinstance(number, numbers.Real) or number != number or sys.float_info.max < abs(number) != math.inf:
         raise GLError(gl.INVALID_VALUE, f"{token_name(pname)} is given {value!r}; it takes a number")
     return float(number)
 

@@ -1,4 +1,5 @@
 import ctypes
+import itertools
 
 import moderngl
 import numpy as np
@@ -16,6 +17,9 @@ QUERIES = {
     "COLOR_WRITEMASK": 0x0C23, "POLYGON_MODE": 0x0B40, "CURRENT_PROGRAM": 0x8B8D, "ACTIVE_TEXTURE": 0x84E0,
     "TEXTURE_BINDING_2D": 0x8069, "SAMPLER_BINDING": 0x8919, "VERTEX_ARRAY_BINDING": 0x85B5,
     "PACK_ALIGNMENT": 0x0D05, "UNPACK_ALIGNMENT": 0x0CF5, "UNPACK_SKIP_ROWS": 0x0CF3, "UNPACK_ROW_LENGTH": 0x0CF2,
+    "PIXEL_PACK_BUFFER_BINDING": 0x88ED, "PIXEL_UNPACK_BUFFER_BINDING": 0x88EF, "COLOR_LOGIC_OP": 0x0BF2,
+    "UNPACK_SWAP_BYTES": 0x0CF0, "UNPACK_SKIP_PIXELS": 0x0CF4, "PACK_SWAP_BYTES": 0x0D00, "PACK_ROW_LENGTH": 0x0D02,
+    "PACK_SKIP_ROWS": 0x0D03, "PACK_SKIP_PIXELS": 0x0D04, "CLAMP_READ_COLOR": 0x891C,
 }  # fmt: skip
 
 
@@ -36,8 +40,14 @@ def set_hostile_state(theirs):
     theirs.blend_func, theirs.cull_face, theirs.wireframe = (moderngl.ZERO, moderngl.ONE), "front_and_back", True
     theirs.sampler(filter=(moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR)).use(0)
     theirs.texture((1, 1), 4).use(0)
-    for pname in (gl.UNPACK_SKIP_ROWS, gl.UNPACK_ROW_LENGTH):
-        ctypes.CDLL("libGL.so.1").glPixelStorei(pname, 1)
+    api = ctypes.CDLL("libGL.so.1")
+    for way, name in itertools.product(("PACK", "UNPACK"), ("SKIP_ROWS", "SKIP_PIXELS", "ROW_LENGTH", "SWAP_BYTES")):
+        api.glPixelStorei(getattr(gl, f"{way}_{name}"), 1)
+    for binding in (0x88EB, 0x88EC):  # PIXEL_PACK_BUFFER, PIXEL_UNPACK_BUFFER
+        api.glBindBuffer(binding, theirs.buffer(reserve=4).glo)
+    api.glEnable(QUERIES["COLOR_LOGIC_OP"])
+    api.glLogicOp(0x1500)  # CLEAR
+    api.glClampColor(QUERIES["CLAMP_READ_COLOR"], 1)
     return target
 
 
@@ -48,9 +58,9 @@ def test_their_state_neither_changes_nor_spoils_results(backend, own_gl):
     with gpuext.Context(backend, adopt=own_gl) as ctx:
         assert gpuext.decode(FRAME, "uyvy", (4, 3), channels="ycbcr", ctx=ctx).tolist() == CODES
         texture = ctx.texture()
-        texture.image((2, 1), gl.RED, gl.FLOAT, np.float32([0.25, 0.75]), internal_format=gl.R32F)
+        texture.image((2, 1), gl.RED, gl.FLOAT, np.float32([2.25, 2.75]), internal_format=gl.R32F)
         texture.generate_mipmaps()
-        assert texture.sample([0.25, 0.5], [[0, 0], [4, 0]])[:, 0].tolist() == [0.25, 0.5]
+        assert texture.sample([0.25, 0.5], [[0, 0], [4, 0]])[:, 0].tolist() == [2.25, 2.5]
         framebuffer = ctx.framebuffer((1, 1))
         framebuffer.draw_pixels((1, 1), gl.RGBA, gl.UNSIGNED_BYTE, bytes([1, 2, 3, 4]))
         assert framebuffer.read_pixels((1, 1), gl.BGR, gl.UNSIGNED_BYTE)[:3].tolist() == [3, 2, 1]
