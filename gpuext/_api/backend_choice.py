@@ -1,27 +1,44 @@
 """Which back end a context gets."""
 
+import importlib.util
 import os
 import warnings
 from typing import TYPE_CHECKING
 
 from gpuext._backends.cpu.backend import CpuBackend
 from gpuext._backends.protocol import Backend
-from gpuext._descriptions.choices import BACKENDS
+from gpuext._descriptions.choices import BACKENDS, SHADER_BACKENDS
 from gpuext._descriptions.errors import ContextError, InputError, check_choice
 
 if TYPE_CHECKING:
     import moderngl as mgl
 
 
+def backend_in_environment() -> str:
+    return check_choice("GPUEXT_BACKEND", os.environ.get("GPUEXT_BACKEND") or "auto", BACKENDS)
+
+
+def _open_native() -> Backend:
+    remedy = "install gpuext with the extra `fast`"
+    try:
+        if importlib.util.find_spec("numba") is None:
+            raise ContextError(f"the native back end needs Numba, which is not installed; {remedy}")
+        from gpuext._backends.native.backend import NativeBackend
+
+        return NativeBackend()
+    except (ImportError, OSError) as error:
+        raise ContextError(f"the native back end needs Numba, which does not load ({error}); {remedy}") from None
+
+
 def open_backend(name: str, adopt: "mgl.Context | None", device: int | None) -> Backend:
     if check_choice("backend", name, BACKENDS) == "auto":
-        name = check_choice("GPUEXT_BACKEND", os.environ.get("GPUEXT_BACKEND") or "auto", BACKENDS)
-        if name == "cpu" and adopt is not None:
+        name = backend_in_environment()
+        if name not in SHADER_BACKENDS and adopt is not None:
             name = "auto"
-    if name == "cpu":
+    if name in ("native", "cpu"):
         if adopt is not None:
-            raise InputError("the cpu back end cannot adopt a GL context; choose auto, fragment or compute")
-        return CpuBackend()
+            raise InputError(f"the {name} back end cannot adopt a GL context; choose auto, fragment or compute")
+        return CpuBackend() if name == "cpu" else _open_native()
 
     from gpuext._backends.gpu.backend import GpuBackend
 

@@ -31,6 +31,7 @@ class CpuBackend:
     float_type: np.dtype[Any] = np.dtype(np.float64)
     array_jobs: ArrayJobs | None = None
 
+    transfer_rows = staticmethod(transfer_rows)
     resize = staticmethod(resize_tile)
     pyramid = staticmethod(CpuPyramid)
     warp = staticmethod(warp_tile)
@@ -39,14 +40,14 @@ class CpuBackend:
         self.driver: dict[str, str] = {}
 
     def start_transfer(self, transfer: Transfer, span: Span, source: Sequence[Bytes], target: Sequence[Bytes]) -> _Done:
-        transfer_rows(transfer, span, source, target)
+        self.transfer_rows(transfer, span, source, target)
         return _Done()
 
     def storage(self, dimensions: int) -> CpuStorage:
-        return CpuStorage()
+        return CpuStorage(self.transfer_rows)
 
     def frame(self, layout: Layout, size: tuple[int, int]) -> CpuFrame:
-        return CpuFrame(layout, size)
+        return CpuFrame(layout, size, self.transfer_rows)
 
     def share(self) -> None:
         return None

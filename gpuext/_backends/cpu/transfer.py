@@ -1,7 +1,7 @@
 """Pixel transfers in float64, or in integers where the rounding must be exact."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -13,6 +13,8 @@ from gpuext._descriptions.transfer import Span, Transfer
 
 Samples = NDArray[np.float64]
 """One channel as `[row, pixel]`, or `[row, pair]` for subsampled chroma."""
+
+TransferRows = Callable[[Transfer, Span, Sequence[Bytes], Sequence[Bytes]], None]
 
 _STRIP_PIXELS = 1 << 16  # keeps the float64 temporaries in cache
 

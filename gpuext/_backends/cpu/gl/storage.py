@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpuext import gl
 from gpuext._backends.cpu.gl import sampling
-from gpuext._backends.cpu.transfer import transfer_rows
+from gpuext._backends.cpu.transfer import TransferRows
 from gpuext._backends.protocol import Floats
 from gpuext._descriptions.errors import ContextError
 from gpuext._descriptions.gl.formats import Size
@@ -42,7 +42,8 @@ def box_sums(image: NDArray[Any], axis: int) -> tuple[NDArray[Any], int]:
 
 
 class CpuStorage:
-    def __init__(self) -> None:
+    def __init__(self, transfer_rows: TransferRows) -> None:
+        self._transfer_rows = transfer_rows
         self.levels: dict[int, Level] = {}
         self.images: dict[int, NDArray[Any]] = {}
 
@@ -63,7 +64,7 @@ class CpuStorage:
     def unpack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size, crop: int) -> None:
         image = self.images[index]
         pixels = np.empty((size[2], size[1], span.width, image.shape[3]), image.dtype)
-        transfer_rows(transfer, span, [rows], [byte_rows(pixels)])
+        self._transfer_rows(transfer, span, [rows], [byte_rows(pixels)])
         image[_box(at, size)] = pixels[:, :, crop : crop + size[0]]
 
     def pack(self, transfer: Transfer, span: Span, rows: Bytes, index: int, at: Size, size: Size) -> None:
@@ -72,7 +73,7 @@ class CpuStorage:
         start = np.maximum(at, 0)
         inside = np.maximum(np.minimum(np.add(at, size), self.levels[index].size) - start, 0).tolist()
         pixels[_box((start - at).tolist(), inside)] = image[_box(start.tolist(), inside)]
-        transfer_rows(transfer, span, [byte_rows(pixels)], [rows])
+        self._transfer_rows(transfer, span, [byte_rows(pixels)], [rows])
 
     def shrink(self, index: int) -> None:
         exact = self.images[index].dtype.kind == "u"

@@ -1,0 +1,1 @@
+"""The `native` back end: kernels in Numba, on the processor's vector instructions."""

@@ -1,0 +1,1 @@
+"""resize, warp and remap."""

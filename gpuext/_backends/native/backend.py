@@ -1,0 +1,15 @@
+"""The `native` back end. Textures are stored and looked up as on `cpu`."""
+
+from gpuext._backends.cpu.backend import CpuBackend
+from gpuext._backends.native.machine_code import check_compiler
+from gpuext._backends.native.transfer.plan import run_transfer
+
+
+class NativeBackend(CpuBackend):
+    name = "native"
+
+    transfer_rows = staticmethod(run_transfer)
+
+    def __init__(self) -> None:
+        super().__init__()
+        check_compiler()

@@ -1,0 +1,95 @@
+"""How kernels get at memory: addresses, working space, and the records that describe a job."""
+
+import ctypes
+import functools
+import struct
+import threading
+import typing
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpuext._backends.native.vectors import Operand, load, traced
+
+CACHE_LINE = 64
+_MOST_KEPT = 1 << 25
+
+_threads = threading.local()
+_pointer_at = ctypes.c_size_t.from_address
+
+
+def address_of(array: NDArray[Any]) -> int:
+    # The first field of NumPy's C struct, which `PyArray_DATA` reads. `array.ctypes.data` takes ten times as long.
+    return _pointer_at(id(array) + object.__basicsize__).value
+
+
+def whole_lines(size: int) -> int:
+    return size + -size % CACHE_LINE
+
+
+def scratch(size: int) -> int:
+    """The address of this thread's working space, which holds rubbish and lasts until it is asked for again."""
+    held = getattr(_threads, "size", -1)
+    if held < size or held > max(2 * size, _MOST_KEPT):
+        _threads.size = -1
+        _threads.memory = np.zeros(size + CACHE_LINE, np.uint8)
+        _threads.address, _threads.size = whole_lines(address_of(_threads.memory)), size
+    return _threads.address  # type: ignore[no-any-return]
+
+
+@functools.cache
+def _kinds(record: type) -> list[Any]:
+    return list(typing.get_type_hints(record).values())
+
+
+@functools.cache
+def _format(record: type) -> str:
+    return "".join("q" if kind is int else "d" if kind is float else _format(kind) for kind in _kinds(record))
+
+
+def _flattened(record: tuple[Any, ...]) -> Iterator[float]:
+    for field in record:
+        if isinstance(field, tuple):
+            yield from _flattened(field)
+        else:
+            yield field
+
+
+def packed(record: tuple[Any, ...]) -> bytes:
+    """A named tuple of ints, floats and such tuples, as a kernel reads it."""
+    return struct.pack(_format(type(record)), *_flattened(record))
+
+
+def record_size(record: type) -> int:
+    return 8 * len(_format(record))
+
+
+def read_record(record: type, address: Operand) -> Any:
+    """In a traced function: what `packed` made, with a scalar Vector for each number."""
+    fields = []
+    for kind in _kinds(record):
+        dtype = {int: "i8", float: "f8"}.get(kind)
+        fields.append(load(address, dtype, unchanging=True) if dtype else read_record(kind, address))
+        address += 8 if dtype else record_size(kind)
+    return record(*fields)
+
+
+def record_reader(record: type) -> Callable[..., Any]:
+    """`read_record`, for a Numba function."""
+    return traced(lambda address: read_record(record, address))
+
+
+class Tables:
+    """Keeps what a plan's records point to."""
+
+    def __init__(self) -> None:
+        self._kept: list[NDArray[Any]] = []
+
+    def add(self, values: ArrayLike, dtype: str) -> int:
+        self._kept.append(np.ascontiguousarray(values, dtype))
+        return address_of(self._kept[-1])
+
+    def add_records(self, *records: tuple[Any, ...]) -> int:
+        return self.add(np.frombuffer(b"".join(map(packed, records)), np.uint8), "u1")

@@ -1,0 +1,376 @@
+"""Vectors for Numba, in LLVM's portable IR.
+
+A kernel is a Numba function that holds the loops. Its arithmetic is in `traced` functions: plain Python that runs once,
+at compile time, on `Vector`s, and leaves an instruction for each operation. So a `for` or an `if` there costs nothing at
+run time, and can follow a table row. Addresses are integers, and nothing checks them.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+
+from gpuext._backends.native.machine_code import processor
+
+Operand: TypeAlias = "Vector | float"
+
+_name, _features = processor()
+LANES = 16 if "+avx512bw" in _features else 8
+"""Of 32 bits. Where registers are narrower, LLVM uses two."""
+
+_builders: list[Any] = []
+
+
+def _held(lanes: int) -> int:
+    """LLVM takes a vector apart lane by lane unless their number is a power of two, so some are left unused."""
+    return 1 << (lanes - 1).bit_length()
+
+
+def _ir_type(dtype: str, lanes: int) -> Any:
+    special = {"b1": ir.IntType(1), "f4": ir.FloatType(), "f8": ir.DoubleType()}
+    element = special.get(dtype) or ir.IntType(8 * int(dtype[1:]))
+    return ir.VectorType(element, _held(lanes)) if lanes > 1 else element
+
+
+def _binary(signed: str, unsigned: str, floating: str = "", swapped: bool = False) -> Any:
+    def operate(self: "Vector", other: Operand) -> "Vector":
+        a, b = _alike(other, self) if swapped else _alike(self, other)
+        if a.dtype[0] == "f":  # only `contract`: other fast-math flags delete tests for NaN
+            return a._like(getattr(_builders[-1], floating)(a.value, b.value, flags=["contract"]))
+        return a._like(getattr(_builders[-1], signed if a.dtype[0] == "i" else unsigned)(a.value, b.value))
+
+    return operate
+
+
+def _comparison(sign: str) -> Any:
+    def compare(self: "Vector", other: Operand) -> "Vector":
+        a, b = _alike(self, other)
+        floats = "fcmp_unordered" if sign == "!=" else "fcmp_ordered"
+        method = {"f": floats, "i": "icmp_signed"}.get(a.dtype[0], "icmp_unsigned")
+        return Vector(getattr(_builders[-1], method)(sign, a.value, b.value), "b1", a.lanes)
+
+    return compare
+
+
+class Vector:
+    """Lanes of a type that is named as in NumPy ("f4", "u1", "b1"). One lane is a scalar."""
+
+    def __init__(self, value: Any, dtype: str, lanes: int) -> None:
+        self.value, self.dtype, self.lanes = value, dtype, lanes
+
+    def _like(self, value: Any) -> "Vector":
+        return Vector(value, self.dtype, self.lanes)
+
+    @property
+    def size(self) -> int:
+        return int(self.dtype[1:])
+
+    __add__ = __radd__ = _binary("add", "add", "fadd")
+    __mul__ = __rmul__ = _binary("mul", "mul", "fmul")
+    __sub__, __rsub__ = _binary("sub", "sub", "fsub"), _binary("sub", "sub", "fsub", swapped=True)
+    __truediv__, __rtruediv__ = _binary("sdiv", "udiv", "fdiv"), _binary("sdiv", "udiv", "fdiv", swapped=True)
+    __and__, __or__, __xor__ = _binary("and_", "and_"), _binary("or_", "or_"), _binary("xor", "xor")
+    __lshift__, __rshift__ = _binary("shl", "shl"), _binary("ashr", "lshr")
+    __lt__, __le__, __gt__, __ge__, __eq__, __ne__ = map(_comparison, ("<", "<=", ">", ">=", "==", "!="))
+
+    def __bool__(self) -> bool:
+        raise TypeError("a Vector has no value at compile time")
+
+    def __invert__(self) -> "Vector":
+        return self._like(_builders[-1].not_(self.value))
+
+    def __neg__(self) -> "Vector":
+        return self._like((_builders[-1].fneg if self.dtype[0] == "f" else _builders[-1].neg)(self.value))
+
+    def __abs__(self) -> "Vector":
+        return self.apply("fabs")
+
+    def __getitem__(self, lane: "int | slice | Vector") -> "Vector":
+        if isinstance(lane, slice):
+            return shuffle([self], range(self.lanes)[lane])
+        index = lane.value if isinstance(lane, Vector) else ir.IntType(32)(lane)
+        return Vector(_builders[-1].extract_element(self.value, index), self.dtype, 1) if self.lanes > 1 else self
+
+    def apply(self, name: str) -> "Vector":
+        """One of LLVM's functions of a number: floor, ceil, sqrt, bswap."""
+        suffix = f"v{_held(self.lanes)}" * (self.lanes > 1) + f"{'f' if self.dtype[0] == 'f' else 'i'}{8 * self.size}"
+        return self._like(_intrinsic(f"llvm.{name}.{suffix}", self.value.type, self.value))
+
+    def to(self, dtype: str) -> "Vector":
+        """Converts as C does. A float must be within the integer's range."""
+        kinds, wider = self.dtype[0].replace("b", "u") + dtype[0], int(dtype[1:]) > self.size or self.dtype == "b1"
+        if dtype == self.dtype or ("f" not in kinds and not wider and int(dtype[1:]) == self.size):
+            return Vector(self.value, dtype, self.lanes)
+        if kinds[1] == "f" and kinds[0] != "f" and self.size < 4:
+            return self.to("i4").to(dtype)
+        if kinds[0] == "f" and kinds[1] != "f" and int(dtype[1:]) < 4:
+            return self.to("i4").to(dtype)
+        resize = ("sext" if kinds[0] == "i" else "zext") if wider else "trunc"
+        methods = {
+            "ff": "fpext" if wider else "fptrunc",
+            "fi": "fptosi",
+            "fu": "fptoui",
+            "if": "sitofp",
+            "uf": "uitofp",
+        }
+        convert = getattr(_builders[-1], methods.get(kinds, resize))
+        return Vector(convert(self.value, _ir_type(dtype, self.lanes)), dtype, self.lanes)
+
+    def view(self, dtype: str) -> "Vector":
+        lanes = self.lanes * self.size // int(dtype[1:])
+        return Vector(_builders[-1].bitcast(self.value, _ir_type(dtype, lanes)), dtype, lanes)
+
+    def mask_bits(self) -> "Vector":
+        """Of a vector of truths, as an integer with a bit for each lane."""
+        bits = _builders[-1].bitcast(self.value, ir.IntType(_held(self.lanes)))
+        return Vector(_builders[-1].zext(bits, ir.IntType(64)), "i8", 1) & (1 << self.lanes) - 1  # type: ignore[no-any-return]
+
+    def any(self) -> "Vector":
+        return self.mask_bits() != 0  # type: ignore[no-any-return]
+
+    def all(self) -> "Vector":
+        return ~(~self).any()
+
+
+def _intrinsic(name: str, result: Any, *values: Any) -> Any:
+    module = _builders[-1].module
+    function = module.globals.get(name) or ir.Function(module, ir.FunctionType(result, [v.type for v in values]), name)
+    return _builders[-1].call(function, values)
+
+
+def constant(values: Any, dtype: str) -> Vector:
+    """From a number, or a sequence with one for each lane."""
+    convert = (lambda value: float(np.dtype(dtype).type(value))) if dtype[0] == "f" else int
+    if np.ndim(values) == 0 or len(values) == 1:
+        return Vector(_ir_type(dtype, 1)(convert(values if np.ndim(values) == 0 else values[0])), dtype, 1)
+    held = [convert(value) for value in values] + [convert(values[-1])] * (_held(len(values)) - len(values))
+    return Vector(_ir_type(dtype, len(values))(held), dtype, len(values))
+
+
+def spread(value: Operand, dtype: str, lanes: int) -> Vector:
+    if not isinstance(value, Vector):
+        return constant([value] * lanes, dtype)
+    return value.to(dtype) if value.lanes == lanes else shuffle([value.to(dtype)], [0] * lanes)
+
+
+def _alike(*operands: Operand) -> list[Vector]:
+    """Numbers and scalars take the type of a vector beside them; among scalars, the narrowest float's."""
+    vectors = [operand for operand in operands if isinstance(operand, Vector)]
+    lead = max(vectors, key=lambda v: (v.lanes, v.dtype[0] == "f", -v.size if v.dtype[0] == "f" else v.size))
+    assert all(v.lanes == 1 or (v.dtype, v.lanes) == (lead.dtype, lead.lanes) for v in vectors)
+    return [spread(operand, lead.dtype, lead.lanes) for operand in operands]
+
+
+def where(condition: Vector, chosen: Operand, otherwise: Operand) -> Vector:
+    a, b = _alike(chosen, otherwise)
+    a, b = (spread(value, a.dtype, max(a.lanes, condition.lanes)) for value in (a, b))
+    return a._like(_builders[-1].select(condition.value, a.value, b.value))
+
+
+def minimum(value: Vector, limit: Operand) -> Vector:
+    """NaN gives the limit, as in `maximum`."""
+    return where(value < limit, value, limit)
+
+
+def maximum(value: Vector, limit: Operand) -> Vector:
+    return where(value > limit, value, limit)
+
+
+def clip(value: Vector, low: Operand, high: Operand) -> Vector:
+    """NaN gives `low`."""
+    return minimum(maximum(value, low), high)
+
+
+def shuffle(vectors: Sequence[Vector], indices: Sequence[int]) -> Vector:
+    """The chosen lanes of vectors of one length, laid end to end. Lane -1 may hold anything."""
+    builder, first, index_type = _builders[-1], vectors[0], ir.IntType(32)
+    if first.lanes == 1:
+        value = _ir_type(first.dtype, len(vectors) + 1)(ir.Undefined)
+        for lane, scalar in enumerate(vectors):
+            value = builder.insert_element(value, scalar.value, index_type(lane))
+        vectors = [Vector(value, first.dtype, len(vectors) + 1)]
+    while len(vectors) > 2:
+        vectors = [shuffle(vectors[n : n + 2], range(2 * vectors[0].lanes)) for n in range(0, len(vectors), 2)]
+    if len(indices) == 1:
+        return vectors[indices[0] // vectors[0].lanes][indices[0] % vectors[0].lanes]
+    other = vectors[1].value if len(vectors) > 1 else vectors[0].value.type(ir.Undefined)
+    count, padded = vectors[0].lanes, [*indices, *[-1] * (_held(len(indices)) - len(indices))]
+    lanes = [index_type(n // count * _held(count) + n % count if 0 <= n < 2 * count else ir.Undefined) for n in padded]
+    value = builder.shuffle_vector(vectors[0].value, other, zeros := constant([0] * len(lanes), "i4").value)
+    value.replace_usage(zeros, zeros.type(lanes))  # llvmlite's check does not know that a lane may be undefined
+    return Vector(value, first.dtype, len(indices))
+
+
+def joined(vectors: Sequence[Vector]) -> Vector:
+    return shuffle(vectors, range(len(vectors) * vectors[0].lanes))
+
+
+def interleaved(vectors: Sequence[Vector]) -> Vector:
+    return shuffle(
+        vectors, [n * vectors[0].lanes + lane for lane in range(vectors[0].lanes) for n in range(len(vectors))]
+    )
+
+
+def _pointer(address: Operand, pointee: Any) -> Any:
+    assert isinstance(address, Vector)
+    return _builders[-1].inttoptr(address.value, pointee.as_pointer())
+
+
+def load(address: Operand, dtype: str, lanes: int = 1, unchanging: bool = False) -> Vector:
+    """What is `unchanging` while the kernel runs may be read once, before a loop."""
+    builder, pointee, half = _builders[-1], _ir_type(dtype, lanes), _held(lanes) // 2
+    if lanes < _held(lanes):
+        rest = load(address + half * int(dtype[1:]), dtype, lanes - half)
+        widened = shuffle([rest], [n if n < rest.lanes else -1 for n in range(half)])
+        return shuffle([load(address, dtype, half), widened], range(lanes))
+    value = builder.load(_pointer(address, pointee), align=1, typ=pointee)
+    if unchanging:
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return Vector(value, dtype, lanes)
+
+
+def store(address: Operand, vector: Vector) -> None:
+    half = _held(vector.lanes) // 2
+    if vector.lanes < _held(vector.lanes):
+        store(address, vector[:half])
+        store(address + half * vector.size, vector[half:])
+    else:
+        _builders[-1].store(vector.value, _pointer(address, vector.value.type), align=1)
+
+
+def gather(base: Operand, offsets: Vector, dtype: str, run: int = 1) -> Vector:
+    """`run` elements from each place, end to end."""
+    return joined([load(offsets[lane].to("i8") + base, dtype, run) for lane in range(offsets.lanes)])
+
+
+def copy(target: Operand, source: Operand, size: Vector) -> None:
+    pointers = [_pointer(address, ir.IntType(8)) for address in (target, source)]
+    function = _builders[-1].module.declare_intrinsic("llvm.memcpy", [p.type for p in pointers] + [size.value.type])
+    _builders[-1].call(function, [*pointers, size.value, ir.IntType(1)(0)])
+
+
+def call(address: Operand, *arguments: Operand) -> Vector:
+    """Runs another kernel."""
+    values = [spread(argument, "i8", 1).value for argument in (*arguments, 0, 0, 0, 0)[:5]]
+    function = _pointer(address, ir.FunctionType(ir.IntType(64), [ir.IntType(64)] * 5))
+    return Vector(_builders[-1].call(function, values), "i8", 1)
+
+
+def rarely(condition: Vector, make: Callable[[], Sequence[Vector]], usual: Sequence[Vector]) -> list[Vector]:
+    """What `make` gives if the scalar condition holds, which alone pays for it."""
+    builder = _builders[-1]
+    before = builder.block
+    with builder.if_then(condition.value, likely=False):
+        made, after = make(), builder.block
+    results = [vector._like(builder.phi(vector.value.type)) for vector in usual]
+    for result, rare, common in zip(results, made, usual, strict=True):
+        result.value.add_incoming(common.value, before)
+        result.value.add_incoming(rare.value, after)
+    return results
+
+
+def _on_stack(vector: Vector) -> Vector:
+    builder = _builders[-1]
+    here = builder.block
+    builder.position_at_start(builder.function.entry_basic_block)
+    slot = builder.alloca(vector.value.type)
+    builder.position_at_end(here)
+    builder.store(vector.value, slot)
+    return Vector(builder.ptrtoint(slot, ir.IntType(64)), "i8", 1)
+
+
+def load_some(address: Vector, dtype: str, lanes: int, available: Vector) -> Vector:
+    """Reads no more than the `available` bytes, which are not negative. The other lanes are zero."""
+
+    def padded() -> list[Vector]:
+        copy(slot := _on_stack(spread(0, dtype, lanes)), address, available)
+        return [slot]
+
+    return load(rarely(available < lanes * int(dtype[1:]), padded, [address])[0], dtype, lanes)
+
+
+def store_some(address: Vector, vector: Vector, room: Vector) -> None:
+    """Writes no more than `room` bytes, which are not negative."""
+    with _builders[-1].if_else((room >= vector.lanes * vector.size).value, likely=True) as (whole, part):
+        with whole:
+            store(address, vector)
+        with part:
+            copy(address, _on_stack(vector), room)
+
+
+@functools.cache
+def _vector_type() -> Any:
+    from numba.core import types
+    from numba.extending import models, register_model
+
+    class VectorType(types.Type):
+        def __init__(self, dtype: str, lanes: int) -> None:
+            self.element, self.lanes = dtype, lanes
+            super().__init__(f"{dtype}x{lanes}")
+
+    register_model(VectorType)(lambda manager, t: models.PrimitiveModel(manager, t, _ir_type(t.element, t.lanes)))
+    return VectorType
+
+
+def _numba_type(traced_value: Any) -> Any:
+    import numba
+
+    if traced_value is None:
+        return numba.none
+    if isinstance(traced_value, Vector):
+        dtype, lanes = traced_value.dtype, traced_value.lanes
+        return _vector_type()(dtype, lanes) if lanes > 1 else numba.from_dtype(np.dtype(dtype))
+    named = type(traced_value) if hasattr(traced_value, "_fields") else None
+    return numba.types.BaseTuple.from_types([_numba_type(part) for part in traced_value], named)
+
+
+def _from_numba(kind: Any, value: Any) -> Any:
+    if isinstance(kind, _vector_type()):
+        return Vector(value, kind.element, kind.lanes)
+    if not hasattr(kind, "types"):
+        from numba.core.types import unliteral
+
+        return Vector(value, np.dtype(unliteral(kind).name).str[1:], 1)
+    parts = [_from_numba(part, _builders[-1].extract_value(value, n)) for n, part in enumerate(kind.types)]
+    return kind.instance_class(*parts) if hasattr(kind, "instance_class") else parts
+
+
+def _to_numba(context: Any, traced_value: Any) -> Any:
+    if traced_value is None or isinstance(traced_value, Vector):
+        return context.get_dummy_value() if traced_value is None else traced_value.value
+    parts = [_to_numba(context, part) for part in traced_value]
+    return context.make_tuple(_builders[-1], _numba_type(traced_value), parts)
+
+
+def traced(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Makes a function of Vectors, and of lists and named tuples of them, callable from Numba."""
+    from numba.core import types
+    from numba.core.registry import cpu_target
+    from numba.extending import intrinsic
+
+    def trace(builder: Any, kind: Any, arguments: Any, finish: Callable[[Any], Any]) -> Any:
+        _builders.append(builder)
+        try:
+            return finish(function(*_from_numba(kind, arguments)))
+        finally:
+            _builders.pop()
+
+    @functools.cache
+    def result_type(kind: Any) -> Any:
+        """Numba asks before it wants any code, so this trace is thrown away."""
+        signature = ir.FunctionType(ir.VoidType(), [cpu_target.target_context.get_value_type(kind)])
+        draft = ir.Function(ir.Module(), signature, "draft")
+        return trace(ir.IRBuilder(draft.append_basic_block()), kind, draft.args[0], _numba_type)
+
+    def define(typing_context: Any, *kinds: Any) -> Any:
+        kind = types.StarArgTuple.from_types([types.unliteral(one) for one in kinds])
+
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return trace(builder, kind, arguments[0], functools.partial(_to_numba, context))
+
+        return result_type(kind)(kind), emit
+
+    define.__name__ = function.__name__
+    return intrinsic(define)  # type: ignore[no-any-return]
