@@ -225,7 +225,7 @@ def load(address: Operand, dtype: str, lanes: int = 1, unchanging: bool = False)
         rest = load(address + half * int(dtype[1:]), dtype, lanes - half)
         widened = shuffle([rest], [n if n < rest.lanes else -1 for n in range(half)])
         return shuffle([load(address, dtype, half), widened], range(lanes))
-    value = builder.load(_pointer(address, pointee), align=1, typ=pointee)
+    value = builder.load(_pointer(address, pointee), align=1)
     if unchanging:
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return Vector(value, dtype, lanes)
