@@ -259,6 +259,7 @@ class Device:
             values[name] = unit
         for name, value in values.items():
             if program.values.get(name) != value:
+                program.values.pop(name, None)  # unknown, should Ctrl-C come before the last line
                 set_uniform(program.shader, name, value)
                 set_uniform(program.shader, uniform_behind(name), value)
                 program.values[name] = value

@@ -100,10 +100,14 @@ class Session:
             self._previous = self._make_current()
             if self._shared:
                 self._borrowed = BorrowedState(self.api, self.uses_images)
+        else:
+            self._make_current()  # Ctrl-C may have cut an earlier block off from its __exit__
         self._depth += 1
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self._depth -= 1
+        if kind is not None and not issubclass(kind, Exception):  # Ctrl-C, perhaps in the middle of a `finally`
+            BorrowedState(self.api, uses_images=False)
         if self._depth == 0:
             if self._borrowed is not None:
                 self._borrowed.restore()

@@ -45,6 +45,12 @@ def table_3_17_initial_state(trial: Trial) -> None:
     trial.compare("TEXTURE_BORDER_COLOR", texture.get(gl.TEXTURE_BORDER_COLOR), [0, 0, 0, 0])
 
 
+@cases("3.8.3", quick=True)
+def the_border_colour_is_clamped(trial: Trial) -> None:
+    texture = grey_texture(trial, [[0.0]], {gl.TEXTURE_BORDER_COLOR: (-1, 0.25, 1, 2)})
+    trial.compare("TEXTURE_BORDER_COLOR", texture.get(gl.TEXTURE_BORDER_COLOR), [0, 0.25, 1, 1])
+
+
 @cases("3.8.5", quick=True)
 def each_filter_chooses_its_levels(trial: Trial) -> None:
     lambdas = (-2, 0.75, 1.25, 2.75, 9)

@@ -19,7 +19,9 @@ QUERIES = {
     "PACK_ALIGNMENT": 0x0D05, "UNPACK_ALIGNMENT": 0x0CF5, "UNPACK_SKIP_ROWS": 0x0CF3, "UNPACK_ROW_LENGTH": 0x0CF2,
     "PIXEL_PACK_BUFFER_BINDING": 0x88ED, "PIXEL_UNPACK_BUFFER_BINDING": 0x88EF, "COLOR_LOGIC_OP": 0x0BF2,
     "UNPACK_SWAP_BYTES": 0x0CF0, "UNPACK_SKIP_PIXELS": 0x0CF4, "PACK_SWAP_BYTES": 0x0D00, "PACK_ROW_LENGTH": 0x0D02,
-    "PACK_SKIP_ROWS": 0x0D03, "PACK_SKIP_PIXELS": 0x0D04, "CLAMP_READ_COLOR": 0x891C,
+    "PACK_SKIP_ROWS": 0x0D03, "PACK_SKIP_PIXELS": 0x0D04, "CLAMP_READ_COLOR": 0x891C, "CLIP_DISTANCE0": 0x3000,
+    "UNPACK_SKIP_IMAGES": 0x806D, "UNPACK_IMAGE_HEIGHT": 0x806E, "PACK_SKIP_IMAGES": 0x806B,
+    "PACK_IMAGE_HEIGHT": 0x806C,
 }  # fmt: skip
 
 
@@ -29,7 +31,8 @@ def gl_state():
         values = (ctypes.c_int * 4)()
         ctypes.CDLL("libGL.so.1").glGetIntegerv(pname, values)
         state[name] = list(values)
-    return state
+    ctypes.CDLL("libGL.so.1").glGetIntegeri_v(0x8F3A, 0, values)
+    return state | {"IMAGE_BINDING_NAME": values[0]}
 
 
 def set_hostile_state(theirs):
@@ -39,13 +42,17 @@ def set_hostile_state(theirs):
     theirs.enable(moderngl.BLEND | moderngl.DEPTH_TEST | moderngl.CULL_FACE | moderngl.RASTERIZER_DISCARD)
     theirs.blend_func, theirs.cull_face, theirs.wireframe = (moderngl.ZERO, moderngl.ONE), "front_and_back", True
     theirs.sampler(filter=(moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR)).use(0)
+    theirs.texture((1, 1), 4).bind_to_image(0)
     theirs.texture((1, 1), 4).use(0)
     api = ctypes.CDLL("libGL.so.1")
-    for way, name in itertools.product(("PACK", "UNPACK"), ("SKIP_ROWS", "SKIP_PIXELS", "ROW_LENGTH", "SWAP_BYTES")):
+    api.glUseProgram(theirs.program("#version 330\nvoid main() { gl_Position = vec4(0); }").glo)
+    store = ("SKIP_ROWS", "SKIP_PIXELS", "SKIP_IMAGES", "ROW_LENGTH", "IMAGE_HEIGHT", "SWAP_BYTES")
+    for way, name in itertools.product(("PACK", "UNPACK"), store):
         api.glPixelStorei(getattr(gl, f"{way}_{name}"), 1)
     for binding in (0x88EB, 0x88EC):  # PIXEL_PACK_BUFFER, PIXEL_UNPACK_BUFFER
         api.glBindBuffer(binding, theirs.buffer(reserve=4).glo)
     api.glEnable(QUERIES["COLOR_LOGIC_OP"])
+    api.glEnable(QUERIES["CLIP_DISTANCE0"])
     api.glLogicOp(0x1500)  # CLEAR
     api.glClampColor(QUERIES["CLAMP_READ_COLOR"], 1)
     return target
@@ -61,6 +68,9 @@ def test_their_state_neither_changes_nor_spoils_results(backend, own_gl):
         texture.image((2, 1), gl.RED, gl.FLOAT, np.float32([2.25, 2.75]), internal_format=gl.R32F)
         texture.generate_mipmaps()
         assert texture.sample([0.25, 0.5], [[0, 0], [4, 0]])[:, 0].tolist() == [2.25, 2.5]
+        volume = ctx.texture(gl.TEXTURE_3D)
+        volume.image((1, 2, 2), gl.RGBA, gl.UNSIGNED_BYTE, bytes(range(16)))
+        assert volume.get_image(gl.RGBA, gl.UNSIGNED_BYTE).tolist() == list(range(16))
         framebuffer = ctx.framebuffer((1, 1))
         framebuffer.draw_pixels((1, 1), gl.RGBA, gl.UNSIGNED_BYTE, bytes([1, 2, 3, 4]))
         assert framebuffer.read_pixels((1, 1), gl.BGR, gl.UNSIGNED_BYTE)[:3].tolist() == [3, 2, 1]
