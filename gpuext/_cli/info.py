@@ -1,16 +1,11 @@
 """`gpuext info`."""
 
 import argparse
-import platform
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from importlib.metadata import version
 
 from gpuext._cli.shared.options import UsageError
 from gpuext._cli.video.source_options import SOURCE_HELP, add_source_options, source_options
-from gpuext._descriptions.choices import BACKENDS
-from gpuext._descriptions.errors import ContextError
 from gpuext._descriptions.video.formats import VIDEO_FORMATS
 from gpuext._media.video.differences import holdings
 from gpuext._media.video.opening import open_source
@@ -22,9 +17,11 @@ _ORIGINS = {"given": "given", "tagged": "tagged", "named": "from the name", "ass
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "With no FILE, shows the driver and the back ends that work on it."
+    parser.epilog = "With no FILE, shows the driver and the back ends, and which a call with no ctx uses."
     parser.add_argument("source", nargs="?", metavar="FILE", help=SOURCE_HELP)
-    parser.add_argument("--formats", action="store_true", help="list the layouts and their other names")
+    other = parser.add_mutually_exclusive_group()
+    other.add_argument("--speed", action="store_true", help="time a few calls on each back end, for some seconds")
+    other.add_argument("--formats", action="store_true", help="list the layouts and their other names")
     add_source_options(parser)
 
 
@@ -41,25 +38,18 @@ def _formats() -> _Rows:
         yield format.name, format.sampling, str(format.depth), format.summary, " ".join(format.names[1:])
 
 
-def _machine() -> _Rows:
+def _print_machine(speed: bool) -> None:
+    from gpuext._cli.machine import report
+    from gpuext._cli.machine.speed import SIZE, timings
 
-    from gpuext import Context, gl
-
-    yield "gpuext", f"{version('gpuext')}, on Python {platform.python_version()}"
-    yield "libraries", ", ".join(f"{name} {version(name)}" for name in ("moderngl", "numpy", "av"))
-    driver, states = {}, {}
-    for backend in (*BACKENDS[1:], "auto"):
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # the rows above say why auto falls back
-                with Context(backend) as ctx:
-                    states[backend] = ctx.backend if backend == "auto" else "usable"
-                    if ctx.driver:
-                        driver = ctx.driver | {"largest texture": f"{ctx.get(gl.MAX_TEXTURE_SIZE)} pixels a side"}
-        except ContextError as error:
-            states[backend] = f"not usable: {' '.join(str(error).split())}"
-    yield from ((f"GL {name}", value) for name, value in (driver or {"driver": "none"}).items())
-    yield from ((f"back end {backend}", state) for backend, state in states.items())
+    found = report.survey()
+    _print_table(report.rows(found))
+    if speed:
+        heading = "ms a call at {}x{}".format(*SIZE)
+        print(f"\n{heading:26}", *(f"{backend:>9}" for backend in found.usable), " fastest", flush=True)
+        for job, seconds in timings(found.usable):
+            fastest = found.usable[seconds.index(min(seconds))]
+            print(f"{job:26}", *(f"{1000 * each:9.2f}" for each in seconds), f" {fastest}", flush=True)
 
 
 def _rate(rate: Fraction) -> str:
@@ -105,9 +95,12 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.source is None:
         if given != SourceOptions():
             raise UsageError("these options describe a file, and none is named; the list of layouts is --formats")
-        _print_table(_formats() if arguments.formats else _machine())
-    elif arguments.formats:
-        raise UsageError("give a file or --formats, not both")
+        if arguments.formats:
+            _print_table(_formats())
+        else:
+            _print_machine(arguments.speed)
+    elif arguments.formats or arguments.speed:
+        raise UsageError(f"give a file or {'--formats' if arguments.formats else '--speed'}, not both")
     else:
         with open_source(arguments.source, given) as source:
             _print_table(_file(source.name, source.description))

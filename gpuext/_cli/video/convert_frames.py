@@ -82,7 +82,7 @@ class Conversion:
         if run.matrix == video.matrix or sampling in ("RGB", "grey") or wanted.sampling == "RGB":
             return run
         format = wanted if wanted.sampling == sampling else planar_format(16, wanted.has_alpha, sampling)
-        options = self._options | {"channels": "rgba", "siting": "left"}
+        options: dict[str, Any] = self._options | {"channels": "rgba", "siting": "left"}
         images = gpuext.decode_stream(
             run.data, run.format.name, self._size, dtype=np.float32, upsample="replicate",
             matrix=run.matrix, range=run.range, stride=run.stride, **options,

@@ -6,9 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 import av
+import av.logging
 
 from gpuext._media.orientation import from_display_matrix
 from gpuext._media.video.av_open import fraction
+from gpuext._media.video.av_tags import captured_log
 from gpuext._media.video.raw import count_of
 from gpuext._media.video.timecode import TIMECODE
 
@@ -67,7 +69,15 @@ def holdings(container: av.container.InputContainer, stream: av.VideoStream, fir
     orientation = from_display_matrix(struct.unpack_from("9i", side["DISPLAYMATRIX"])) if "DISPLAYMATRIX" in side else 1
     if orientation is None:
         extras.append("a tag that turns it by no right angle")
-    timecodes = (_lower_case(each.metadata).get("timecode", "") for each in (stream, container, *container.streams))
+    with captured_log(av.logging.INFO):  # before 19, PyAV has no attribute for it
+        if "frame cropping" in container.dumps_format().lower():
+            extras.append("a crop tag")
+    tagged: list[Any] = [stream, container, *container.streams, first]  # a frame has metadata from PyAV 18
+    timecodes = [_lower_case(getattr(each, "metadata", {})).get("timecode", "") for each in tagged]
+    if "GOP_TIMECODE" in side:  # ISO/IEC 13818-2, table 6-11
+        (bits,) = struct.unpack_from("q", side["GOP_TIMECODE"])
+        clock = f"{bits >> 19 & 31:02}:{bits >> 13 & 63:02}:{bits >> 6 & 63:02}"
+        timecodes.append(f"{clock}{':;'[bits >> 24 & 1]}{bits & 63:02}")
     return {
         "audio_tracks": len(container.streams.audio),
         "orientation": orientation or 1,

@@ -13,7 +13,6 @@ from typing import Any, TypeAlias, cast
 import av
 import av.logging
 import numpy as np
-from av.format import Flags
 
 from gpuext._descriptions.errors import InputError
 from gpuext._descriptions.video.formats import VIDEO_FORMATS
@@ -33,6 +32,7 @@ _Picture: TypeAlias = "av.VideoFrame | _Packet"  # v210 stays in its packet, for
 
 _NEAR = 8  # frames ahead that are sooner decoded than sought
 _COUNTED_BYTES = 64 << 20  # the frames of a file up to this long are counted, which takes a moment
+_NO_TIMESTAMPS, _CLOCK_MAY_BE_RESET = 0x80, 0x200  # AVFMT_NOTIMESTAMPS and AVFMT_TS_DISCONT
 _STATE_THEIR_LENGTH = ("mov", "matroska", "avi", "mxf")
 
 
@@ -135,14 +135,14 @@ class ContainerSource(Source):
         times = self._all_times(kind) if self.seekable else None
         count = len(times) if times else stream.frames if self.seekable else None
         # AVI keeps only the order of decoding, from which FFmpeg guesses that of showing.
-        guessed = flags & Flags.no_timestamps.value or (kind == "avi" and stream.codec_context.has_b_frames)
+        guessed = flags & _NO_TIMESTAMPS or (kind == "avi" and stream.codec_context.has_b_frames)
         pacing = Pacing(rate, length if length and length > 0 else None)
         if times and tick and kind != "image":
             pacing = pacing_of(times, tick, rate, length)
         if tick and self._first_time is not None and kind != "image" and not options.rate and not guessed:
-            self._clock = FrameClock(self._first_time, tick, pacing, bool(flags & Flags.ts_discont.value))
+            self._clock = FrameClock(self._first_time, tick, pacing, bool(flags & _CLOCK_MAY_BE_RESET))
         estimate = round((pacing.duration or 0) * (rate or 0))
-        facts = {"rate": pacing.rate, "frame_count": count or estimate or None}
+        facts: dict[str, Any] = {"rate": pacing.rate, "frame_count": count or estimate or None}
         facts["origins"] = {} if count else {"frame_count": "assumed"}
         if self._clock:
             facts |= {"duration": pacing.duration, "variable_rate": pacing.variable, "tick": tick}

@@ -2,6 +2,7 @@
 
 import io
 import os
+import struct
 import subprocess
 import sys
 from fractions import Fraction
@@ -200,3 +201,17 @@ def test_mp4_is_answered_with_a_pipe_that_works(convert, source):
     assert (streams[0]["pix_fmt"], streams[0]["nb_read_frames"]) == ("yuv420p", "20")
     expected = (25, 2) if source == "in.mkv" else (Fraction(30000, 1001), 1)
     assert (Fraction(streams[0]["r_frame_rate"]), len(streams)) == expected
+
+
+def test_a_crop_tag_is_told(convert):
+    ffmpeg(f"{CLIP} -frames 1 -c:v v210 in.mov")
+    clap = struct.pack(">4s8I", b"clap", 64, 1, 48, 1, 0, 1, 0, 1)  # ISO/IEC 14496-12, 12.1.4
+    assert "crop" not in convert("in.mov a.y4m")
+    Path("in.mov").write_bytes(Path("in.mov").read_bytes().replace(clap, clap.replace(b"\x40", b"\x20")))
+    assert "left behind: a crop tag" in convert("in.mov b.y4m")
+
+
+def test_a_timecode_in_the_bitstream_is_kept(convert):
+    ffmpeg(f"{CLIP} -c:v mpeg2video -gop_timecode 01:02:03:04 in.m2v")
+    convert("in.m2v a.mov")
+    assert probe("a.mov")["tags"]["timecode"] == "01:02:03:04"

@@ -1,6 +1,12 @@
 import re
+import subprocess
+import sys
 
+import pytest
+
+from gpuext._cli.machine import speed
 from gpuext._descriptions.video.formats import FORMAT_NAMES
+from tests.backends import ALL_BACKENDS
 
 
 def rows(result):
@@ -58,3 +64,23 @@ def test_a_container_from_a_pipe(command):
 def test_wrong_usage(command):
     assert "--formats" in command("info", "--format", "uyvy", status=2).stderr
     assert "not both" in command("info", "pattern", "--formats", status=2).stderr
+    assert "not both" in command("info", "pattern", "--speed", status=2).stderr
+
+
+@pytest.mark.parametrize("chosen", ["", "cpu"])
+def test_it_names_the_back_end_that_a_call_with_no_ctx_uses(command, environment, chosen):
+    script = "from gpuext._api.default_context import owner_of; print(owner_of(None).use().name)"
+    used = subprocess.check_output([sys.executable, "-c", script], env=environment | {"GPUEXT_BACKEND": chosen})
+    backend, reason = rows(command("info", env={"GPUEXT_BACKEND": chosen}))["with no ctx"].split(": ", 1)
+    assert backend == used.decode().strip()
+    assert ("GPUEXT_BACKEND" in reason) == bool(chosen)
+
+
+def test_speed_times_every_job_on_every_back_end(in_process, monkeypatch):
+    monkeypatch.setattr(speed, "SIZE", (64, 32))
+    monkeypatch.setattr(speed, "_SECONDS_EACH", 0.001)
+    heading, *lines = in_process("info --speed", 0).out.partition("\n\n")[2].splitlines()
+    backends = heading[26:].split()[:-1]
+    assert (sorted(backends), len(lines)) == (sorted(ALL_BACKENDS), 5)
+    for *times, fastest in (line[26:].split() for line in lines):
+        assert float(times[backends.index(fastest)]) == min(map(float, times))

@@ -1,0 +1,1 @@
+"""What `gpuext info` says of this machine."""
