@@ -1,4 +1,4 @@
-"""`gpuext convert` beside the ffmpeg command: whole processes, file to file, on 300 frames of 1080p."""
+"""`gpuext convert` beside the ffmpeg command: whole processes, file to file, on up to 300 frames of 1080p."""
 
 import shutil
 import statistics
@@ -19,11 +19,13 @@ _FRAMES, _RUNS = 300, 3
 _OURS = (sys.executable, "-m", "gpuext", "convert", "--quiet", "--overwrite")
 _THEIRS = ("ffmpeg", "-v", "error", "-nostdin", "-y")
 _ACCURATE = "-vf scale=in_color_matrix=bt709:in_h_chr_pos=0:flags=bilinear+accurate_rnd+full_chroma_int"
+_SITED = "-vf scale=flags=bilinear+accurate_rnd"
 
 # How ffmpeg is told what each input is.
 _INPUTS = {
     "1080p.uyvy": "-f rawvideo -pix_fmt uyvy422 -s 1920x1080",
     "1080p.v210": "-f v210 -s 1920x1080",
+    "1080p.nv12": "-f rawvideo -pix_fmt nv12 -s 1920x1080",
     "1080p.y4m": "",
     "1080p.mov": "",
 }
@@ -46,7 +48,9 @@ _JOBS = (
     _Job("v210 to p210", "1080p.v210", "out.p210", "-pix_fmt p210le -f rawvideo"),
     _Job("v210 to MOV", "1080p.v210", "out.mov", "-c:v copy"),
     _Job("v210 MOV to uyvy", "1080p.mov", "out.uyvy", "-pix_fmt uyvy422 -f rawvideo"),
-    _Job("uyvy to FFV1", "1080p.uyvy", "out.mkv", "-pix_fmt yuv422p -c:v ffv1 -level 3 -g 1"),
+    _Job("uyvy to FFV1", "1080p.uyvy", "out.mkv", "-pix_fmt yuv422p -c:v ffv1 -level 3 -g 1", 60),
+    _Job("nv12 to uyvy", "1080p.nv12", "out.uyvy", f"{_SITED} -pix_fmt uyvy422 -f rawvideo"),
+    _Job("nv12 to RGB", "1080p.nv12", "out.rgb24", f"{_ACCURATE} -pix_fmt rgb24 -f rawvideo", 150),
     _Job("uyvy to PNG", "1080p.uyvy", "%03d.png", f"{_ACCURATE} -compression_level 1 -pred paeth -start_number 0", 30),
     _Job("v210 to 16-bit TIFF", "1080p.v210", "%03d.tiff", f"{_ACCURATE} -pix_fmt rgb48le -compression_algo raw", 30),
 )
@@ -65,6 +69,7 @@ def _first_frame(folder: Path) -> NDArray[np.int32]:
     """The output's first samples, as ffmpeg reads them."""
     path = min(folder.iterdir())
     described = {".uyvy": _INPUTS["1080p.uyvy"], ".v210": _INPUTS["1080p.v210"]}
+    described[".rgb24"] = "-f rawvideo -pix_fmt rgb24 -s 1920x1080"
     described[".p210"] = "-f rawvideo -pix_fmt p210le -s 1920x1080"
     command = [
         *_THEIRS,
@@ -82,7 +87,8 @@ def _first_frame(folder: Path) -> NDArray[np.int32]:
     return np.frombuffer(data, "<u2" if deep else "u1").astype(np.int32)
 
 
-def _row(job: _Job, folder: Path) -> tuple[object, ...]:
+def _row(job: _Job, folder: Path) -> tuple[float, tuple[object, ...]]:
+    """The ratio of the times, and the row."""
     source, frames = str(folder / job.source), str(job.frames)
     commands = (
         [*_OURS, source, job.output, "--frames", frames],
@@ -98,7 +104,7 @@ def _row(job: _Job, folder: Path) -> tuple[object, ...]:
     ours, theirs = map(statistics.median, times)
     difference = np.abs(results[0] - results[1])
     codes = f"{difference.mean():.2f} mean, {difference.max()} most" if difference.any() else "none"
-    return job.title, job.frames, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.2f}", codes
+    return theirs / ours, (job.title, job.frames, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.2f}", codes)
 
 
 def run() -> None:
@@ -106,7 +112,7 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for source in _INPUTS:  # one at a time: each takes over a gigabyte
-            layout = "uyvy" if source.endswith(("uyvy", "y4m")) else "v210"
+            layout = {"y4m": "uyvy", "mov": "v210"}.get(suffix := source.partition(".")[2], suffix)
             pattern = [*_OURS, "pattern", "-", "--size", "1920x1080", "--to", layout, "--frames", "10"]
             ten_frames = subprocess.run(pattern, check=True, stdout=subprocess.PIPE).stdout
             making = [*_OURS, "-", source, "--size", "1920x1080", "--format", layout]
@@ -114,4 +120,5 @@ def run() -> None:
             rows += [_row(job, folder) for job in _JOBS if job.source == source]
             (folder / source).unlink()
     header = ("", "frames", "gpuext s", "ffmpeg s", "ffmpeg ÷ gpuext", "difference in codes")
-    print_table("convert beside the ffmpeg command, 1080p, whole process", header, rows)
+    mean = ("Geometric mean", "", "", "", f"{statistics.geometric_mean(ratio for ratio, _ in rows):.2f}", "")
+    print_table("convert beside the ffmpeg command, 1080p, whole process", header, [*(row for _, row in rows), mean])

@@ -11,6 +11,7 @@ from gpuext._media.orientation import WORDS
 from gpuext._media.video.destination import LAYOUTS, STILL_TYPES, Destination
 from gpuext._media.video.file_names import implied_tags, named_facts
 from gpuext._media.video.raw import count_of
+from gpuext._media.video.sequences import numbered_files
 from gpuext._media.video.source import FIELD_ORDERS, Description, Frame
 
 _CHROMA_SHARES = {"grey": 0, "4:2:0": 1, "4:2:2": 2, "4:4:4": 4, "RGB": 4}
@@ -43,6 +44,7 @@ def holdings(video: Description) -> dict[str, str]:
 def _left_behind(source: Description, to: Destination) -> Iterator[Difference]:
     held, kept, holder = holdings(source), holdings(to.video), to.holder
     lost = {label: words for label, words in held.items() if label not in kept}
+    one_still = to.type in STILL_TYPES and not numbered_files(to.name)
     if light := " and ".join(f"{lost.pop(label)} {label}" for label in ("primaries", "transfer") if label in lost):
         yield Difference(
             f"the source's wide gamut or high dynamic range ({light}) is not converted; the still will look dull"
@@ -54,14 +56,14 @@ def _left_behind(source: Description, to: Destination) -> Iterator[Difference]:
             name = (to.through or to.video.format).name if to.layout_is_chosen or to.type == "raw" else holder
             yield Difference(f"alpha is left behind: {name} has none{_remedy(source, to)}")
         elif label == "timing" and to.type in STILL_TYPES:
-            yield Difference("the source has a variable rate, and stills keep no times")
+            yield Difference("the source has a variable rate, and stills keep no times", one_still)
         elif label == "timing":
             yield Difference(f"{holder} has no variable rate: {_EVENLY_SPACED.format(float(to.video.rate))}")
         elif label == "orientation":
             yield Difference(f"{holder} cannot record the rotation tag: the picture is {words}{_KEPT_BY_CONTAINERS}")
         elif label == "timecode":
             reason = f": it is none at {to.video.rate} fps" if to.codec else _KEPT_BY_CONTAINERS
-            yield Difference(f"the timecode {words} is left behind{reason}")
+            yield Difference(f"the timecode {words} is left behind{reason}", one_still)
         else:
             yield Difference("the audio is left behind" if label == "audio" else f"left behind: {words}")
 
@@ -108,7 +110,7 @@ def _in_the_samples(source: Description, to: Destination) -> Iterator[Difference
         yield Difference(f"{to.holder} is lossy", True)
     if video.size != source.size:
         odd = f"the odd width of {source.size[0]} is padded to {video.size[0]}"
-        yield Difference(f"{to.holder} holds pixel pairs, so {odd}")
+        yield Difference(f"{video.format.name} holds pixel pairs, so {odd}")
 
 
 def _unrecorded(source: Description, to: Destination) -> Iterator[Difference]:
