@@ -34,7 +34,7 @@ def compiled(context: moderngl.Context, **arguments: Any) -> Any:
 
 
 def _dump(name: str, stage: str, text: str) -> None:
-    """For contributors: see docs/conformance.md."""
+    """For contributors: see docs/glsl.md."""
     place = os.environ.get("GPUEXT_DUMP_PASSES")
     if not place:
         return
