@@ -144,7 +144,9 @@ def _sharp(axis: Axis, kind: str, centres: _Places) -> Taps:
         weights = np.where(x < 1, 1 + x * x * (1.5 * x - 2.5), 0.5 * (1 - x) * (2 - x) ** 2)
     else:
         weights = np.sinc(x) * np.sinc(x / 3)
-    weights[(x >= _RADII[kind]) | ((x > 0.5) & (_snapped(x) % 1 == 0))] = 0
+    # A tap that falls on a zero between two lobes stays in use, since a phase is unwrapped through it.
+    weights[(x > 0.5) & (_snapped(x) % 1 == 0)] = 1e-7 if width > 1 else 0
+    weights[_snapped(x) >= _RADII[kind]] = 0
     return Taps(_bordered(cells.astype(np.int64), axis.size, axis.border), weights / weights.sum(1, keepdims=True))
 
 

@@ -11,12 +11,12 @@
 #define GPUEXT_ARRAYS_VALUES_GLSL
 
 #include "gpuext/phase.glsl"
+#include "gpuext/passes/arrays/turns.glsl"
 
 // The two infinities mark what is not a value, in samples and in results.
 const uint MISSING = 0x7F800000u;
 const uint OUTSIDE = 0xFF800000u;
 
-const float TURN = 6.283185307179586;
 const float TIE_SLACK = 1.0 / 4096.0;  // so that float32's noise does not decide a tie
 const float LEAST_WEIGHT = 1e-20;      // where all weights are zero, the mean is the unweighted one
 const float TAINT = 1e30;              // what a gap adds to the bulk of a sharp kernel
@@ -55,13 +55,7 @@ float phase_between(float first, float second, float weight) {
 }
 
 float direction_of(vec2 sum) {
-    float reach = max(abs(sum.x), abs(sum.y));
-    sum = reach > 0.0 ? sum / reach : vec2(1.0, 0.0);
-    float angle = atan(sum.y, sum.x);
-    // One Newton step, since drivers' atan is good to only about 1e-5.
-    vec2 guess = vec2(cos(angle), sin(angle));
-    angle += (guess.x * sum.y - guess.y * sum.x) / dot(guess, sum);
-    return wrapped(low + span * (0.5 + angle / TURN));
+    return wrapped(low + span * turns_of(sum));
 }
 
 #else
@@ -119,8 +113,7 @@ vec4 moments_of(float value, float weight) {
     if (!is_value(value)) return vec4(0.0, 0.0, 0.0, float(floatBitsToUint(value) == OUTSIDE));
     weight = max(weight, LEAST_WEIGHT);
 #ifdef PERIOD
-    float angle = TURN * ((wrapped(value) - low) * per_span - 0.5);  // sin and cos are best from -pi to pi
-    return vec4(weight * cos(angle), weight * sin(angle), 1.0, 0.0);
+    return vec4(weight * unit_at((wrapped(value) - low) * per_span), 1.0, 0.0);
 #else
     return vec4(weight * value, weight, 1.0, 0.0);
 #endif

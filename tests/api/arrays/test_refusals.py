@@ -36,6 +36,14 @@ FLOATS, BYTES = np.zeros((4, 6), np.float32), np.zeros((4, 6, 3), np.uint8)
         *(({"anisotropy": n}, "anisotropy is") for n in (0, 2.5, None)),
         *(({"out": out}, r"float32 array of shape \(2, 3\)") for out in (FLOATS, np.zeros((2, 3)), [])),
         ({"array": np.ma.masked_equal(FLOATS, 0), "out": FLOATS[:2, :3]}, "must be a masked array"),
+        *(({"axes": axes}, "axes is") for axes in [(0, 0), (1, -1), (2, 1), (0,), (0, 1, 2), "xy", (0.5, 1)]),
+        ({"array": np.zeros((2, 2, 2, 2))}, "name the axes"),
+        *(({"coverage": share}, "from 0 to 1") for share in (-0.1, 50, np.nan, None, "all")),
+        ({"alpha": True}, "two or more channels"),
+        ({"array": BYTES, "alpha": "straight"}, "True or False"),
+        ({"array": BYTES > 0, "fill": 2}, "bool cannot hold"),
+        ({"fill": 1j}, "float32 cannot hold"),
+        ({"array": BYTES, "period": 2, "nodata": (0, 1)}, "every value"),
         ({"ctx": "cpu"}, "gpuext.Context"),
     ],
 )
@@ -67,6 +75,22 @@ def test_matrices(cpu_ctx, matrix, message):
 def test_maps(cpu_ctx, maps):
     with pytest.raises(gpuext.InputError, match="map_x has shape"):
         gpuext.remap(FLOATS, *maps, ctx=cpu_ctx)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"size": (2, 2), "scale": 2}, "give one"),
+        *(({"scale": scale}, "scale is") for scale in (0, -1, np.nan, np.inf, (1, 1, 1, 1), ())),
+        ({"scale": "2"}, "text"),
+        ({"scale": 0.01}, "leaves nothing"),
+        ({"scale": 1e300}, "past the limit"),
+        ({"scale": (2, 2), "axes": (0,)}, "axes is"),
+    ],
+)
+def test_scales(cpu_ctx, options, message):
+    with pytest.raises(gpuext.InputError, match=message):
+        gpuext.resize(FLOATS, **options, ctx=cpu_ctx)
 
 
 def test_limits_of_a_resize(cpu_ctx):
