@@ -1,5 +1,6 @@
 """`gpuext convert` beside the ffmpeg command: whole processes, file to file, on up to 300 frames of 1080p."""
 
+import os
 import shutil
 import statistics
 import subprocess
@@ -57,11 +58,15 @@ _JOBS = (
 
 
 def _seconds(command: Sequence[str], folder: Path) -> float:
-    """Into an empty folder, so that neither pays for removing the other's output."""
+    """Into an empty folder, so that neither pays for removing output; and with bytecode, as pip installs it."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
+    bytecode = {
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPYCACHEPREFIX": str(folder.parent / "bytecode"),
+    }
     start = time.perf_counter()
-    subprocess.run(command, cwd=folder, check=True)
+    subprocess.run(command, cwd=folder, check=True, env=os.environ | bytecode)
     return time.perf_counter() - start
 
 
@@ -96,6 +101,7 @@ def _row(job: _Job, folder: Path) -> tuple[float, tuple[object, ...]]:
     )
     times: tuple[list[float], ...] = [], []
     results = []
+    _seconds([*commands[0], "--frames", "1"], folder / "out")  # fills the caches of bytecode, kernels and shaders
     for run in range(_RUNS):
         for command, taken in zip(commands, times, strict=True):
             taken.append(_seconds(command, folder / "out"))

@@ -15,6 +15,7 @@ from typing import NoReturn
 
 from gpuext._cli.shared.options import UsageError
 from gpuext._cli.shared.stopping import Stopping, keep_status
+from gpuext._cli.shared.streaming_process import tune_for_streaming
 from gpuext._cli.shared.streams import Streams
 from gpuext._descriptions.errors import Error
 
@@ -106,6 +107,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     streams, stopping = Streams(), Stopping()
     try:
         with stopping.listening():
+            if argv is None and sys.argv[1:2] == ["convert"]:
+                tune_for_streaming()
             status = _run(sys.argv[1:] if argv is None else argv)
     except BaseException as error:
         status = _FAILED if stopping.number else _report(error, streams)

@@ -3,7 +3,6 @@
 import argparse
 import os
 import shlex
-import subprocess
 from pathlib import Path, PurePath
 
 from gpuext._cli.shared.options import UsageError
@@ -40,6 +39,8 @@ def refuse_delivery(arguments: argparse.Namespace, source: Description) -> None:
     if source.audio_tracks and Path(arguments.source[0]).is_file() and not (arguments.start or arguments.frames):
         theirs += ["-i", arguments.source[0], "-map", "0:v", "-map", "1:a"]
     theirs += [*_OPTIONS_BY_SUFFIX[suffix], arguments.output]
+    import subprocess
+
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
     raise UsageError(
         f"{arguments.output}: cannot write a file of this name, since gpuext leaves {suffix} to ffmpeg; "
