@@ -13,15 +13,17 @@ _HOMES = {
     "Texture": "gl.texture",
     "VideoFrame": "video.frame",
     "resize": "arrays.resize",
-    **dict.fromkeys(("warp", "remap", "PreparedSource"), "arrays.warps"),
+    **dict.fromkeys(("warp", "remap"), "arrays.warps"),
+    **dict.fromkeys(("PreparedMap", "PreparedSource"), "arrays.prepared"),
     **dict.fromkeys(("glsl", "program"), "gl.shader_source"),
     **dict.fromkeys(("decode", "encode", "repack"), "video.functions"),
     **dict.fromkeys(("decode_stream", "encode_stream", "repack_stream"), "video.streams"),
 }
 
 if TYPE_CHECKING:
+    from gpuext._api.arrays.prepared import PreparedMap, PreparedSource
     from gpuext._api.arrays.resize import resize
-    from gpuext._api.arrays.warps import PreparedSource, remap, warp
+    from gpuext._api.arrays.warps import remap, warp
     from gpuext._api.context import Context
     from gpuext._api.gl.framebuffer import Framebuffer
     from gpuext._api.gl.shader_source import glsl, program
@@ -48,6 +50,7 @@ __all__ = [
     "Framebuffer",
     "GLError",
     "InputError",
+    "PreparedMap",
     "PreparedSource",
     "ShaderError",
     "Texture",

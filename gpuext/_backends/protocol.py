@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuext._descriptions.arrays.geometry import Geometry
+from gpuext._descriptions.arrays.geometry import Geometry, Maps, Projection
 from gpuext._descriptions.arrays.job import Result, Source
-from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
+from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, Lookup, Samples
 from gpuext._descriptions.arrays.resize_taps import Axis
+from gpuext._descriptions.arrays.warp_tiles import SourceTile
 from gpuext._descriptions.gl.formats import Size
 from gpuext._descriptions.gl.sampler import Level, Sampler
 from gpuext._descriptions.layout import Bytes, Layout
@@ -92,6 +93,27 @@ class Pyramid(Protocol):
         """With `reuse`, the back end may keep the memory for the next one."""
 
 
+class MapTile(Protocol):
+    """A tile of maps. What is found of it is `[y, x]`, with an entry for each MAP_BLOCK of points."""
+
+    def longest_steps(self) -> NDArray[np.float64]:
+        """From a point to the next along x or y."""
+
+    def bounds(self) -> NDArray[np.float64]:
+        """Along a last axis, the least x and y and then the greatest. They may take in the next points too."""
+
+    def release(self, reuse: bool) -> None: ...
+
+
+class MapPart(NamedTuple):
+    tile: MapTile
+    origin: tuple[int, int]
+    """Where a tile of the result starts in it."""
+
+
+Mapping = Projection | MapPart
+
+
 class SourceWarper(Protocol):
     def warp_into(self, result: Result, geometry: Geometry, lookup: Lookup) -> None: ...
 
@@ -134,7 +156,9 @@ class Backend(Protocol):
     ) -> None:
         """One tile, whose rows are packed and evenly spaced. With a `fallback`, the blocks' taps are sharp."""
 
-    def pyramid(self, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> Pyramid: ...
+    def pyramid(self, channels: Channels, samples: Samples, tile: SourceTile) -> Pyramid: ...
+
+    def map_tile(self, maps: Maps) -> MapTile: ...
 
     def warp(
         self,

@@ -8,6 +8,7 @@ from gpuext._descriptions.arrays.job import Result, Source
 from gpuext._descriptions.arrays.large import reported
 from gpuext._descriptions.arrays.resampling import Lookup
 from gpuext._descriptions.arrays.resize_taps import Axis
+from gpuext._descriptions.arrays.warp_tiles import LevelWindow
 from gpuext._tiling.resizing import resize_into
 from gpuext._tiling.result import ResultTiles
 from gpuext._tiling.source import SourceTiles
@@ -19,11 +20,11 @@ def _image_of(source: Source, z: slice) -> Source:
     return dataclasses.replace(source, values=source.values[z], masks=masks, weights=weights)
 
 
-class _BatchWarper:
-    def __init__(self, source: Source, backend: Backend, keep: bool) -> None:
+class BatchWarper:
+    def __init__(self, source: Source, backend: Backend, keep: bool, window: LevelWindow | None = None) -> None:
         depth = len(source.values)
         self._images = [slice(z, z + 1) for z in range(depth)] if source.dimensions == 2 else [slice(None)]
-        self._warpers = [Warper(SourceTiles(_image_of(source, z)), backend) for z in self._images]
+        self._warpers = [Warper(SourceTiles(_image_of(source, z)), backend, window) for z in self._images]
         if keep:
             for warper in self._warpers:
                 warper.keep_all()
@@ -46,8 +47,8 @@ class _TiledJobs:
         tiles = SourceTiles(source)
         resize_into(ResultTiles(result), tiles, tiles.channel_groups(), axes, lookup, self._backend)
 
-    def warper(self, source: Source, keep: bool) -> _BatchWarper:
-        return _BatchWarper(source, self._backend, keep)
+    def warper(self, source: Source, keep: bool) -> BatchWarper:
+        return BatchWarper(source, self._backend, keep)
 
 
 def jobs_of(backend: Backend) -> ArrayJobs:

@@ -1,6 +1,5 @@
 """A job's source, read a window at a time."""
 
-import dataclasses
 import itertools
 from collections.abc import Sequence
 from typing import Any
@@ -29,14 +28,6 @@ class SourceTiles:
     def __init__(self, source: Source) -> None:
         self._source, self.size, self.dimensions = source, source.size, source.dimensions
         self.dtype = source.values.dtype.newbyteorder("=")
-
-    def transposed(self) -> "SourceTiles":
-        source = self._source
-        (values,), masks, weights = (
-            tuple(array.swapaxes(1, 2) for array in arrays)
-            for arrays in ((source.values,), source.masks, source.weights)
-        )
-        return SourceTiles(dataclasses.replace(source, values=values, masks=masks, weights=weights))
 
     def channel_groups(self) -> list[Channels]:
         """Reads all of an array of floats, to learn whether it has gaps."""

@@ -3,44 +3,44 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
 from typing import NamedTuple
 
+import numpy as np
+
 from gpuext._backends.protocol import Backend, Pyramid
-from gpuext._descriptions.arrays.geometry import Geometry
-from gpuext._descriptions.arrays.large import reported
-from gpuext._descriptions.arrays.resampling import (
-    FAR,
+from gpuext._descriptions.arrays.geometry import Geometry, Maps, Projection
+from gpuext._descriptions.arrays.large import forget_pages, reported
+from gpuext._descriptions.arrays.resampling import FAR, Channels, Lookup
+from gpuext._descriptions.arrays.warp_tiles import (
+    HALO,
+    MAP_RIM,
     MIPMAPPED_FILTERS,
-    TAPS_ACROSS,
-    Channels,
     LevelWindow,
-    Lookup,
-    Mapping,
+    SourceTile,
+    leaves_marks,
+    levels_needed,
+    simplified,
 )
-from gpuext._tiling.block_shrink import block_axes
-from gpuext._tiling.geometry import Reach, reach_of, tile_of
-from gpuext._tiling.resizing import resize_into
+from gpuext._tiling.reach import MappedTile, PlacedTile, ProjectedTile
 from gpuext._tiling.result import ResultTiles
-from gpuext._tiling.source import SourceTiles
-from gpuext._tiling.tiles import Box, boxes_in, slices_of, with_last
+from gpuext._tiling.source import Selector, SourceTiles
+from gpuext._tiling.tiles import Box, boxes_in, with_last
 
 _RESULT_TILE_SIDE = 2048
 _SOURCE_TILE_SIDE = 2560
 _BYTE_SOURCE_SIDE = 8192
-_LEAST_SPLIT_SIDE = 64
+_LEAST_SPLIT_PIXELS = 64 * 64
 _PIXEL_COST = 8
 """Of a pixel in a pass, roughly, in samples uploaded."""
 
 
-class _Tile(NamedTuple):
+class _Kept(NamedTuple):
     box: Box
     pyramid: Pyramid
 
 
 class _Job(NamedTuple):
     result: ResultTiles
-    geometry: Geometry
     lookup: Lookup
     channels: Channels
 
@@ -50,7 +50,7 @@ class _Part(NamedTuple):
 
     box: Box
     needed: Box
-    levels: int
+    footprint: float
     cost: int
 
 
@@ -58,123 +58,169 @@ def _overlap(first: Box, second: Box) -> bool:
     return all(a.start < b.stop and b.start < a.stop for a, b in zip(first, second, strict=True))
 
 
-def _needed(reach: Reach, lookup: Lookup, size: Sequence[int]) -> Box:
-    """The samples that can have any weight. There is always at least one."""
-    # A texel may be 4 footprints wide, and a lookup draws on what lies up to 3 texels away.
-    margin = 2 + (13 * max(reach.footprint, 1) if lookup.filter in MIPMAPPED_FILTERS else 0)
-    box = []
-    for low, high, side, border in zip(reach.low, reach.high, size, lookup.border, strict=True):
-        if border == "edge":
-            low, high = min(low, side), max(high, 0)
-        first, last = math.floor(low - margin), math.ceil(high + margin)
-        if border == "repeat":
-            first, last = (first % side, last % side) if first // side == last // side else (0, side)
-        first = min(max(first, 0), side - 1)
-        box.append(range(first, min(max(last, first), side - 1) + 1))
-    return tuple(box)
+def _even_cuts(box: Box, side: int, most_rows: int, halo: int) -> list[Box]:
+    """Into boxes of at most `side` squared samples. A volume's slices lie one under another in a texture."""
+    counts = [math.ceil(len(part) / side) for part in box]
+    while True:
+        sides = [math.ceil(len(part) / count) for part, count in zip(box, counts, strict=True)]
+        rows = math.prod(length + 2 * halo * (count > 1) for length, count in zip(sides[1:], counts[1:], strict=True))
+        if rows <= most_rows and math.prod(sides) <= side**2:
+            return boxes_in(box, sides)
+        counts[max(range(rows > most_rows, len(box)), key=sides.__getitem__)] += 1
 
 
-def _levels_needed(footprint: float, filter: str) -> int:
-    if filter not in MIPMAPPED_FILTERS:
-        return 1
-    excess = footprint / (TAPS_ACROSS if filter == "area" else 1)
-    return 1 + math.ceil(math.log2(max(excess, 1)))
+def _result_boxes(geometry: Geometry, backend: Backend) -> list[Box]:
+    side, whole = min(_RESULT_TILE_SIDE, backend.max_size - 2 * MAP_RIM), tuple(map(range, geometry.size))
+    return boxes_in(whole, (side, side)) if len(whole) == 2 else _even_cuts(whole, side, backend.max_size, 0)
+
+
+def _placed(geometry: Geometry, backend: Backend) -> Iterator[tuple[Box, PlacedTile]]:
+    for box in reported(_result_boxes(geometry, backend)):
+        if isinstance(geometry, Projection):
+            yield box, ProjectedTile(geometry)
+        elif geometry.kept is None:
+            yield box, (tile := MappedTile(geometry, box, backend))
+            tile.release(reuse=True)
+            for array in geometry.arrays:
+                forget_pages(array)
+        else:
+            yield box, _kept_tile(geometry, box, backend)
+
+
+def _kept_tile(maps: Maps, box: Box, backend: Backend) -> MappedTile:
+    assert maps.kept is not None
+    if not isinstance(tile := maps.kept.get(box), MappedTile):
+        tile = maps.kept[box] = MappedTile(maps, box, backend)
+    return tile
+
+
+def prepare_maps(maps: Maps, backend: Backend) -> None:
+    """Sends them to the back end and surveys their footprints, so that the first remap is as quick as the rest."""
+    for box, tile in _placed(maps, backend):
+        tile.footprint(box)
 
 
 class Warper:
-    """Warps one source. Its pyramids are made as they are needed and dropped, unless `keep_all` was called."""
+    """Warps one source, or with `window` what is given of a larger one.
 
-    def __init__(self, source: SourceTiles, backend: Backend) -> None:
-        self._source, self._backend, self._size = source, backend, source.size[:2]
-        self._whole = tuple(map(range, self._size))
-        self._kept: dict[Channels, list[_Tile]] = {}
-        self._block_groups = source.channel_groups()
-        # Tiles' levels hold parts of texels, and parts rounded to 8 bits would show as seams.
-        fits = max(self._size) <= min(_BYTE_SOURCE_SIDE, backend.max_size // 2)
-        self._groups = [dataclasses.replace(group, as_bytes=group.as_bytes and fits) for group in self._block_groups]
+    Its pyramids are made as they are needed and dropped, unless `keep_all` was called.
+    """
 
-    def _boxes_in(self, box: Box, channels: Channels) -> list[Box]:
-        side = _BYTE_SOURCE_SIDE if channels.as_bytes else min(_SOURCE_TILE_SIDE, self._backend.max_size // 2)
-        return boxes_in(box, [math.ceil(len(part) / math.ceil(len(part) / side)) for part in box])
+    def __init__(self, source: SourceTiles, backend: Backend, window: LevelWindow | None = None) -> None:
+        size = source.size[: source.dimensions]
+        self._size, self._given = window or (size, tuple(map(range, size)))
+        self._source, self._backend = source, backend
+        self._kept: dict[Channels, list[_Kept]] = {}
+        # Tiles hold parts of texels and of sums, and parts rounded to 8 bits would show as seams.
+        fits = size == self._size and len(self._boxes_in(self._given, as_bytes=True)) == 1
+        self._groups = [
+            dataclasses.replace(group, as_bytes=group.as_bytes and fits) for group in source.channel_groups()
+        ]
 
-    def _pyramid(self, box: Box, channels: Channels, levels: int) -> Pyramid:
-        windows = [LevelWindow(self._size, box)]
+    def _boxes_in(self, box: Box, as_bytes: bool) -> list[Box]:
+        side = min(_BYTE_SOURCE_SIDE if as_bytes else _SOURCE_TILE_SIDE, self._backend.max_size // 2)
+        return _even_cuts(box, side, self._backend.max_size, HALO)
+
+    def _selector(self, held: range, axis: int) -> Selector:
+        first, side = self._given[axis].start, self._size[axis]
+        if held.start < 0 or held.stop > side:
+            return np.arange(held.start, held.stop) % side
+        return slice(held.start - first, held.stop - first)
+
+    def _pyramid(self, box: Box, among: Box, channels: Channels, levels: int, wrapping: Sequence[bool]) -> Pyramid:
+        """Of one of the boxes that another was cut into. `wrapping` says along which axes a halo passes the ends."""
+        windows, held = [LevelWindow(self._size, box)], []
         while len(windows) < levels and max(windows[-1].size) > 1:
             windows.append(windows[-1].coarser())
-        samples = self._source.read(slices_of(box), channels, self._backend.float_type)
-        return self._backend.pyramid(channels, samples, windows)
+        for part, whole, side, wraps in zip(box, among, self._size, wrapping, strict=True):
+            first, stop = part.start - HALO, part.stop + HALO
+            passes = wraps and len(part) < len(whole) == side
+            held.append(range(first, stop) if passes else range(max(first, whole.start), min(stop, whole.stop)))
+        selectors = [*map(self._selector, held, range(3)), slice(0, 1)][2::-1]
+        samples = self._source.read(selectors, channels, self._backend.float_type)
+        return self._backend.pyramid(channels, samples, SourceTile(tuple(windows), tuple(held)))
 
     def keep_all(self) -> None:
-        levels = _levels_needed(FAR, "trilinear")
+        count, whole = len(self._size), self._given
+        levels = levels_needed(FAR, "trilinear", count)
         for channels in self._groups:
-            boxes = self._boxes_in(self._whole, channels)
-            self._kept[channels] = [_Tile(box, self._pyramid(box, channels, levels)) for box in boxes]
+            boxes = self._boxes_in(whole, channels.as_bytes)
+            self._kept[channels] = [
+                _Kept(box, self._pyramid(box, whole, channels, levels, [True] * count)) for box in boxes
+            ]
 
     def release(self) -> None:
         while self._kept:
             for tile in self._kept.popitem()[1]:
                 tile.pyramid.release(reuse=False)
 
-    def _passing_tiles(self, needed: Box, channels: Channels, levels: int) -> Iterator[tuple[Pyramid, bool]]:
-        for box, last in reported(list(with_last(self._boxes_in(needed, channels)))):
-            pyramid = self._pyramid(box, channels, levels)
+    def _passing_tiles(self, job: _Job, part: _Part) -> Iterator[tuple[Pyramid, bool]]:
+        levels = levels_needed(part.footprint, job.lookup.filter, len(self._size))
+        repeats = [border == "repeat" for border in job.lookup.border]
+        for box, last in reported(list(with_last(self._boxes_in(part.needed, job.channels.as_bytes)))):
+            pyramid = self._pyramid(box, part.needed, job.channels, levels, repeats)
             try:
                 yield pyramid, last
             finally:
                 pyramid.release(reuse=True)
 
-    def _part(self, job: _Job, box: Box) -> _Part:
-        reach = reach_of(tile_of(job.geometry, box, self._backend.float_type), box)
-        needed = _needed(reach, job.lookup, self._size)
+    def _part(self, job: _Job, tile: PlacedTile, box: Box) -> _Part:
+        reach = tile.reach(box)
+        needed = tuple(
+            range(min(max(part.start, given.start), given.stop - 1), max(min(part.stop, given.stop), given.start + 1))
+            for part, given in zip(reach.needed(job.lookup, self._size), self._given, strict=True)
+        )
         uploads = 0 if job.channels in self._kept else math.prod(map(len, needed))
-        passes = math.prod(map(len, box)) * len(self._boxes_in(needed, job.channels))
-        return _Part(box, needed, _levels_needed(reach.footprint, job.lookup.filter), uploads + _PIXEL_COST * passes)
+        passes = math.prod(map(len, box)) * len(self._boxes_in(needed, job.channels.as_bytes))
+        return _Part(box, needed, reach.footprint, uploads + _PIXEL_COST * passes)
 
-    def _split(self, job: _Job, part: _Part) -> list[_Part]:
+    def _split(self, job: _Job, tile: PlacedTile, part: _Part) -> list[_Part]:
         """Each tile of the source takes a pass over the whole part, so smaller parts are quicker if they need fewer."""
-        sides = [math.ceil(len(side) / 2) if len(side) > _LEAST_SPLIT_SIDE else len(side) for side in part.box]
-        if len(self._boxes_in(part.needed, job.channels)) == 1:
+        small = math.prod(map(len, part.box)) <= _LEAST_SPLIT_PIXELS
+        if small or len(self._boxes_in(part.needed, job.channels.as_bytes)) == 1:
             return [part]
-        quarters = [self._part(job, box) for box in boxes_in(part.box, sides)]
-        if sum(quarter.cost for quarter in quarters) >= part.cost:
+        longest = max(map(len, part.box))
+        sides = [math.ceil(len(side) / 2) if 2 * len(side) > longest else len(side) for side in part.box]
+        pieces = [self._part(job, tile, box) for box in boxes_in(part.box, sides)]
+        if sum(piece.cost for piece in pieces) >= part.cost:
             return [part]
-        return [smaller for quarter in quarters for smaller in self._split(job, quarter)]
+        return [smaller for piece in pieces for smaller in self._split(job, tile, piece)]
 
-    def _warp_box(self, job: _Job, box: Box, mapping: Mapping, tiles: Iterable[tuple[Pyramid, bool]]) -> None:
-        with job.result.tile(box, job.channels, self._backend.float_type, marked=True) as out:
-            self._backend.warp(job.channels, job.result.fill_of(job.channels), job.lookup, mapping, tiles, out)
+    def _warp_box(
+        self, job: _Job, tile: PlacedTile, box: Box, footprint: float, pyramids: Iterable[tuple[Pyramid, bool]]
+    ) -> None:
+        fill, lookup = job.result.fill_of(job.channels), simplified(job.lookup, footprint)
+        with job.result.tile(box, job.channels, self._backend.float_type, leaves_marks(job.channels, fill)) as out:
+            self._backend.warp(job.channels, fill, lookup, tile.mapping(box), pyramids, out)
 
-    def _warp_from_many_tiles(self, job: _Job, boxes: Sequence[Box]) -> None:
+    def _warp_from_many_tiles(self, job: _Job, geometry: Geometry) -> None:
         kept = self._kept.get(job.channels)
-        for box in reported(boxes):
-            for part in reported(self._split(job, self._part(job, box))):
+        for box, tile in _placed(geometry, self._backend):
+            for part in reported(self._split(job, tile, self._part(job, tile, box))):
                 if kept:
-                    tiles = with_last(tile.pyramid for tile in kept if _overlap(tile.box, part.needed))
+                    pyramids = with_last(each.pyramid for each in kept if _overlap(each.box, part.needed))
                 else:
-                    tiles = self._passing_tiles(part.needed, job.channels, part.levels)
-                self._warp_box(job, part.box, tile_of(job.geometry, part.box, self._backend.float_type), tiles)
+                    pyramids = self._passing_tiles(job, part)
+                self._warp_box(job, tile, part.box, part.footprint, pyramids)
 
-    def _warp_from_one_tile(self, job: _Job, boxes: Sequence[Box]) -> None:
-        with ExitStack() as stack:
-            pyramid = self._kept[job.channels][0].pyramid if job.channels in self._kept else None
-            for box in reported(boxes):
-                mapping = tile_of(job.geometry, box, self._backend.float_type)
-                if pyramid is None:
-                    known = len(boxes) == 1 and job.lookup.filter in MIPMAPPED_FILTERS
-                    levels = _levels_needed(reach_of(mapping, box).footprint if known else FAR, job.lookup.filter)
-                    pyramid = self._pyramid(self._whole, job.channels, levels)
-                    stack.callback(pyramid.release, reuse=True)
-                self._warp_box(job, box, mapping, [(pyramid, True)])
+    def _warp_from_one_tile(self, job: _Job, geometry: Geometry) -> None:
+        kept, whole, count, filter = self._kept.get(job.channels), self._given, len(self._size), job.lookup.filter
+        pyramid, levels = (kept[0].pyramid, math.inf) if kept else (None, 0)
+        try:
+            for box, tile in _placed(geometry, self._backend):
+                footprint = tile.footprint(box) if filter in MIPMAPPED_FILTERS else FAR
+                if pyramid is None or levels_needed(footprint, filter, count) > levels:
+                    # Levels for this tile alone, and if a later one needs more, all of them.
+                    levels = levels_needed(footprint if pyramid is None else FAR, filter, count)
+                    if pyramid is not None:
+                        pyramid.release(reuse=True)
+                    pyramid = self._pyramid(whole, whole, job.channels, levels, [False] * count)
+                self._warp_box(job, tile, box, footprint, [(pyramid, True)])
+        finally:
+            if pyramid is not None and not kept:
+                pyramid.release(reuse=True)
 
     def warp_into(self, result: ResultTiles, geometry: Geometry, lookup: Lookup) -> None:
-        if block := block_axes(geometry, self._size, lookup):
-            axes, swapped = block
-            source = self._source.transposed() if swapped else self._source
-            resize_into(result, source, self._block_groups, axes, lookup, self._backend)
-            return
-        side = min(_RESULT_TILE_SIDE, self._backend.max_size - 2)
-        boxes = boxes_in(tuple(map(range, geometry.size)), (side, side))
         for channels in reported(self._groups):
-            fits = len(self._boxes_in(self._whole, channels)) == 1
-            warp = self._warp_from_one_tile if fits else self._warp_from_many_tiles
-            warp(_Job(result, geometry, lookup, channels), boxes)
+            fits = len(self._boxes_in(self._given, channels.as_bytes)) == 1
+            (self._warp_from_one_tile if fits else self._warp_from_many_tiles)(_Job(result, lookup, channels), geometry)

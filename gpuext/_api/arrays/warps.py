@@ -1,51 +1,75 @@
-"""warp and remap, and the prepared source."""
+"""warp and remap."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuext._api.arrays.given import GivenArray
 from gpuext._api.arrays.output import Output
 from gpuext._api.context import Context
 from gpuext._api.default_context import owner_of
-from gpuext._api.ownership import Owned
-from gpuext._backends.protocol import SourceWarper
+from gpuext._backends.protocol import Backend, SourceWarper
 from gpuext._descriptions.arrays import options
-from gpuext._descriptions.arrays.geometry import Geometry, Maps, checked_maps, checked_matrix
-from gpuext._descriptions.arrays.job import Source
+from gpuext._descriptions.arrays.block_shrink import block_shrink_of
+from gpuext._descriptions.arrays.geometry import Derived, Geometry, Maps, checked_maps, checked_rows, projection_of
+from gpuext._descriptions.arrays.job import Result, Source
 from gpuext._descriptions.arrays.options import MAX_WARP_SIDE, Borders, Numbers, Periods
 from gpuext._descriptions.arrays.resampling import Array, Lookup
 from gpuext._descriptions.errors import InputError
 from gpuext._tiling.jobs import jobs_of
 
+_MOST_POINTS_KEPT = 1 << 24
 
-def _checked_lookup(filter: str, anisotropy: int, border: Borders) -> Lookup:
-    lookup = options.checked_lookup(filter, anisotropy, border, 2)
-    if filter in ("cubic", "lanczos") or {"reflect", "mirror"} & set(lookup.border):
-        raise InputError("cubic, lanczos, reflect and mirror are only for resize")
+
+def checked_lookup(filter: str, anisotropy: int, border: Borders, dimensions: int) -> Lookup:
+    lookup = options.checked_lookup(filter, anisotropy, border, dimensions)
+    if dimensions == 3 and filter not in ("nearest", "linear", "area"):
+        raise InputError(f"filter is {filter!r}; a volume is warped with nearest, linear or area")
+    if filter == "lanczos":
+        raise InputError("filter is 'lanczos', which is only for resize; the sharpest in warp and remap is cubic")
     return lookup
 
 
-def _checked_size(size: Sequence[int]) -> tuple[int, ...]:
-    return options.checked_size(size, [2], "(width, height)")
+def checked_size(size: Sequence[int]) -> tuple[int, ...]:
+    return options.checked_size(size, (2, 3), "(width, height[, depth])")
 
 
-def _warped(
+def check_sides(source_size: Sequence[int], size: Sequence[int]) -> None:
+    options.check_sides("array", source_size, MAX_WARP_SIDE)
+    options.check_sides("the result", size, MAX_WARP_SIDE)
+
+
+def warped(
     given: GivenArray,
     geometry: Geometry,
     lookup: Lookup,
     fill: Numbers | None,
     coverage: float,
     out: Array | None,
-    warper_of: Callable[[Source], SourceWarper],
+    backend: Backend,
+    warper_of: Callable[[Source], SourceWarper] | None = None,
 ) -> Array:
-    options.check_sides("array", given.size, MAX_WARP_SIDE)
-    options.check_sides("the result", geometry.size, MAX_WARP_SIDE)
-    output = Output(given, geometry.size, fill, coverage, out)
-    if isinstance(geometry, Maps) and any(isinstance(part, np.ndarray) and output.overlaps(part) for part in geometry):
-        geometry = geometry.copied()
-    output.produce(lookup.filter, lambda source, result: warper_of(source).warp_into(result, geometry, lookup))
+    """With `warper_of`, from what it keeps of each source."""
+    check_sides(given.size, geometry.size)
+    output, jobs = Output(given, geometry.size, fill, coverage, out), jobs_of(backend)
+    block = block_shrink_of(geometry, given.size, lookup)
+    passing: dict[Hashable, Derived] = {}
+    if isinstance(geometry, Maps) and geometry.kept is None:
+        geometry = geometry.copied() if any(map(output.overlaps, geometry.arrays)) else geometry
+        if geometry.x.size <= _MOST_POINTS_KEPT:
+            geometry = geometry._replace(kept=passing)  # for the other channels and images
+
+    def work(source: Source, result: Result) -> None:
+        if block:
+            jobs.resize(block.turned(source), result, block.axes, block.lookup)
+        else:
+            (warper_of(source) if warper_of else jobs.warper(source, keep=False)).warp_into(result, geometry, lookup)
+
+    try:
+        output.produce(lookup.filter, work)
+    finally:
+        for derived in passing.values():
+            derived.release(reuse=True)
     return output.array
 
 
@@ -68,15 +92,22 @@ def warp(
     out: Array | None = None,
     ctx: Context | None = None,
 ) -> Array:
-    """A 2D array under a 2x3 or 3x3 matrix, as in cv2.warpPerspective. The options are those of `resize`.
+    """An image or a volume under a `matrix`, as in cv2.warpPerspective.
 
-    The matrix maps source to result, or with `inverse` result to source. What is behind the camera is `fill`.
+    `size` is the result's `(width, height)`, with a 2x3 or 3x3 matrix, or `(width, height, depth)`, with a 3x4 or
+    4x4 one. The matrix maps the `array` to the result, x first, or with `inverse` the result to the array.
+    `filter` is nearest, linear or area (the mean over each output's footprint), and for an image also cubic,
+    trilinear or anisotropic. `anisotropy` is how long a footprint may be, in its own widths, before it blurs.
+    `fill` lies past a constant `border` and behind the camera.
+    `axes`, `period`, `nodata`, `weights`, `alpha`, `coverage`, `out` and `ctx` are as in `resize`.
     """
-    lookup = _checked_lookup(filter, anisotropy, border)
-    given = GivenArray(array, 2, axes, period, nodata, weights, alpha)
-    geometry = checked_matrix(matrix, inverse, given.size, _checked_size(size))
-    jobs = jobs_of(owner_of(ctx, float64=given.needs_float64(filter)).use())
-    return _warped(given, geometry, lookup, fill, coverage, out, lambda source: jobs.warper(source, keep=False))
+    sides = checked_size(size)
+    lookup = checked_lookup(filter, anisotropy, border, len(sides))
+    rows = checked_rows(matrix, len(sides))
+    given = GivenArray(array, len(sides), axes, period, nodata, weights, alpha)
+    geometry = projection_of(rows, inverse, given.size, sides)
+    backend = owner_of(ctx, float64=given.needs_float64(filter)).use()
+    return warped(given, geometry, lookup, fill, coverage, out, backend)
 
 
 def remap(
@@ -97,84 +128,14 @@ def remap(
     out: Array | None = None,
     ctx: Context | None = None,
 ) -> Array:
-    """A 2D array sampled at `map_x[y, x]`, `map_y[y, x]`, as in cv2.remap. The options are those of `resize`.
+    """A 2D `array` sampled at `map_x[y, x]`, `map_y[y, x]`, as in cv2.remap.
 
+    With `map_y` None, `map_x` is `[y, x, 2]`. They may also be the fixed-point pair of cv2.convertMaps.
     Footprints come from neighbouring points of the maps. A point that is NaN gives `fill`.
+    `filter`, `anisotropy` and `border` are as in `warp`.
+    `axes`, `period`, `nodata`, `weights`, `alpha`, `coverage`, `out` and `ctx` are as in `resize`.
     """
-    lookup = _checked_lookup(filter, anisotropy, border)
+    lookup = checked_lookup(filter, anisotropy, border, 2)
     given = GivenArray(array, 2, axes, period, nodata, weights, alpha)
-    geometry = checked_maps(map_x, map_y)
-    jobs = jobs_of(owner_of(ctx, float64=given.needs_float64(filter)).use())
-    return _warped(given, geometry, lookup, fill, coverage, out, lambda source: jobs.warper(source, keep=False))
-
-
-class PreparedSource(Owned):
-    """A copy of a 2D array, uploaded and mipmapped once, to be warped many times."""
-
-    def __init__(
-        self,
-        array: ArrayLike,
-        *,
-        axes: Sequence[int] | None = None,
-        period: Periods = None,
-        nodata: Numbers | None = None,
-        weights: ArrayLike | None = None,
-        alpha: bool = False,
-        ctx: Context | None = None,
-    ) -> None:
-        given = GivenArray(array, 2, axes, period, nodata, weights, alpha)
-        options.check_sides("array", given.size, MAX_WARP_SIDE)
-        owner = owner_of(ctx, float64=given.needs_float64())
-        owner.use()
-        self._given = given.copied()
-        self._warpers: dict[Source, SourceWarper] = {}
-        super().__init__(owner)
-        for cut in self._given.cuts():
-            for source in self._given.sources(cut):
-                self._warper_of(source)
-
-    def _free(self) -> None:
-        while self._warpers:
-            self._warpers.popitem()[1].release()
-        del self._given
-
-    def _warper_of(self, source: Source) -> SourceWarper:
-        if source not in self._warpers:
-            self._warpers[source] = jobs_of(self._use()).warper(source, keep=True)
-        return self._warpers[source]
-
-    def warp(
-        self,
-        matrix: ArrayLike,
-        size: Sequence[int],
-        *,
-        inverse: bool = False,
-        filter: str = "area",
-        anisotropy: int = 16,
-        coverage: float = 0.5,
-        border: Borders = "constant",
-        fill: Numbers | None = None,
-        out: Array | None = None,
-    ) -> Array:
-        """As `gpuext.warp`."""
-        self._use()
-        lookup = _checked_lookup(filter, anisotropy, border)
-        geometry = checked_matrix(matrix, inverse, self._given.size, _checked_size(size))
-        return _warped(self._given, geometry, lookup, fill, coverage, out, self._warper_of)
-
-    def remap(
-        self,
-        map_x: ArrayLike,
-        map_y: ArrayLike | None,
-        *,
-        filter: str = "area",
-        anisotropy: int = 16,
-        coverage: float = 0.5,
-        border: Borders = "constant",
-        fill: Numbers | None = None,
-        out: Array | None = None,
-    ) -> Array:
-        """As `gpuext.remap`."""
-        self._use()
-        lookup = _checked_lookup(filter, anisotropy, border)
-        return _warped(self._given, checked_maps(map_x, map_y), lookup, fill, coverage, out, self._warper_of)
+    maps = checked_maps(map_x, map_y)
+    return warped(given, maps, lookup, fill, coverage, out, owner_of(ctx, float64=given.needs_float64(filter)).use())

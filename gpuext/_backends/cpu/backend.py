@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from gpuext._backends.cpu.arrays.maps import CpuMapTile
+from gpuext._backends.cpu.arrays.pyramid import CpuPyramid
 from gpuext._backends.cpu.arrays.resize import resize_tile
-from gpuext._backends.cpu.arrays.warp import CpuPyramid, warp_tile
+from gpuext._backends.cpu.arrays.warp import warp_tile
 from gpuext._backends.cpu.gl.storage import CpuStorage
 from gpuext._backends.cpu.transfer import transfer_rows
 from gpuext._backends.cpu.video.frame import CpuFrame
@@ -34,6 +36,7 @@ class CpuBackend:
     transfer_rows = staticmethod(transfer_rows)
     resize = staticmethod(resize_tile)
     pyramid = staticmethod(CpuPyramid)
+    map_tile = staticmethod(CpuMapTile)
     warp = staticmethod(warp_tile)
 
     def __init__(self) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from gpuext._backends.gpu.arrays.maps import GpuMapTile
 from gpuext._backends.gpu.arrays.pyramid import GpuPyramid
 from gpuext._backends.gpu.arrays.resize import resize_tile
 from gpuext._backends.gpu.arrays.warp import warp_tile
@@ -15,8 +16,10 @@ from gpuext._backends.gpu.gl.storage import GpuStorage
 from gpuext._backends.gpu.session import Session
 from gpuext._backends.gpu.transfer import PendingReads, start_transfer
 from gpuext._backends.gpu.video.frame import GpuFrame
-from gpuext._backends.protocol import ArrayJobs, Pyramid
-from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, LevelWindow, Lookup, Mapping, Samples
+from gpuext._backends.protocol import ArrayJobs, Mapping, Pyramid
+from gpuext._descriptions.arrays.geometry import Maps
+from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, Lookup, Samples
+from gpuext._descriptions.arrays.warp_tiles import SourceTile
 from gpuext._descriptions.errors import UnsupportedError
 from gpuext._descriptions.layout import Bytes, Layout
 from gpuext._descriptions.transfer import Span, Transfer
@@ -62,8 +65,11 @@ class GpuBackend:
     ) -> None:
         resize_tile(self.device, channels, fill, blocks, fallback, out)
 
-    def pyramid(self, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> GpuPyramid:
-        return GpuPyramid(self.device, channels, samples, windows)
+    def pyramid(self, channels: Channels, samples: Samples, tile: SourceTile) -> GpuPyramid:
+        return GpuPyramid(self.device, channels, samples, tile)
+
+    def map_tile(self, maps: Maps) -> GpuMapTile:
+        return GpuMapTile(self.device, maps)
 
     def warp(
         self,

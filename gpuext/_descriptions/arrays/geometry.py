@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from gpuext._descriptions.arrays.resampling import Array
 from gpuext._descriptions.errors import InputError
 
 Matrix = NDArray[np.float64]
+Rows = list[list[float]]
 
 FRACTION_BITS = 5
 """Of each coordinate in OpenCV's fixed-point maps."""
@@ -30,6 +31,13 @@ class Projection(NamedTuple):
         return self.matrix[-1].tolist() == [*[0] * len(self.size), 1]
 
 
+class Derived(Protocol):
+    """What a back end has made of maps."""
+
+    def release(self, reuse: bool) -> None:
+        """With `reuse`, the back end may keep the memory for the next one."""
+
+
 class Maps(NamedTuple):
     """The caller's own arrays, `[y, x]`, of any real type and strides. A point that is not finite has no source."""
 
@@ -37,14 +45,24 @@ class Maps(NamedTuple):
     y: Array
     fractions: Array | None = None
     """With OpenCV's fixed-point maps: bits 0 to 4 are 32nds to add to x, and bits 5 to 9 to y."""
+    kept: dict[Hashable, Derived] | None = None
+    """If the maps will serve again unchanged, where the back end may keep what it makes of them."""
 
     @property
     def size(self) -> tuple[int, ...]:
         """Of the result."""
         return self.x.shape[::-1]
 
+    @property
+    def arrays(self) -> list[Array]:
+        return [self.x, self.y] if self.fractions is None else [self.x, self.y, self.fractions]
+
+    def part(self, index: tuple[slice, ...]) -> "Maps":
+        return Maps(self.x[index], self.y[index], None if self.fractions is None else self.fractions[index])
+
     def copied(self) -> "Maps":
-        return Maps(np.array(self.x), np.array(self.y), None if self.fractions is None else np.array(self.fractions))
+        x, y, *fractions = (np.array(array, array.dtype.newbyteorder("="), order="C") for array in self.arrays)
+        return Maps(x, y, fractions[0] if fractions else None)
 
 
 Geometry = Projection | Maps
@@ -55,67 +73,86 @@ def corners_of(size: Sequence[int]) -> Matrix:
     return np.array([(*corner, 1.0) for corner in itertools.product(*((0, side - 1) for side in size))]).T
 
 
-def _determinant(rows: list[list[float]]) -> tuple[float, float]:
+def _determinant(rows: Rows) -> tuple[float, float]:
     """With the sum of its terms' magnitudes."""
     if len(rows) == 2:
         (a, b), (c, d) = rows
         return a * d - b * c, abs(a * d) + abs(b * c)
     total = magnitude = 0.0
-    for n, entry in enumerate(rows[0]):
+    for n, entry in enumerate(rows[-1]):
         if entry:
-            minor, terms = _determinant([row[:n] + row[n + 1 :] for row in rows[1:]])
-            total, magnitude = total + (-1) ** n * entry * minor, magnitude + abs(entry) * terms
+            minor, terms = _determinant([row[:n] + row[n + 1 :] for row in rows[:-1]])
+            total, magnitude = total + (-1) ** (len(rows) - 1 + n) * entry * minor, magnitude + abs(entry) * terms
     return total, magnitude
 
 
-def _inverse(matrix: Matrix) -> Matrix | None:
-    """None if the determinant is only what rounding left of its terms. Cofactors keep zeros and whole shifts exact."""
-    rows = matrix.tolist()
-    determinant, magnitude = _determinant(rows)
-    if abs(determinant) <= 1e-14 * magnitude:
-        return None
+def _adjugate(rows: Rows) -> Rows:
+    if len(rows) == 3:
+        (a, b, c), (d, e, f), (g, h, i) = rows
+        return [
+            [e * i - f * h, c * h - b * i, b * f - c * e],
+            [f * g - d * i, a * i - c * g, c * d - a * f],
+            [d * h - e * g, b * g - a * h, a * e - b * d],
+        ]
 
     def cofactor(i: int, j: int) -> float:
         return (-1.0) ** (i + j) * _determinant([row[:j] + row[j + 1 :] for row in rows[:i] + rows[i + 1 :]])[0]
 
-    return np.array([[cofactor(j, i) for j in range(len(rows))] for i in range(len(rows))]) / determinant
+    return [[cofactor(j, i) for j in range(len(rows))] for i in range(len(rows))]
 
 
-def _w_range(matrix: Matrix, size: Sequence[int]) -> tuple[float, float]:
+def _inverse(rows: Rows) -> Rows | None:
+    """Times a positive number. None if the determinant is only what rounding left of its terms."""
+    determinant, magnitude = _determinant(rows)
+    if abs(determinant) <= 1e-14 * magnitude:
+        return None
+    return _adjugate(rows) if determinant > 0 else [[-entry for entry in row] for row in _adjugate(rows)]
+
+
+def _w_range(rows: Rows, size: Sequence[int]) -> tuple[float, float]:
     """The least and the greatest w over a whole image."""
-    *slopes, w = matrix[-1].tolist()
-    rises = [slope * (side - 1) for slope, side in zip(slopes, size, strict=False)]
-    return w + sum(rise for rise in rises if rise < 0), w + sum(rise for rise in rises if rise > 0)
+    least = greatest = rows[-1][-1]
+    for slope, side in zip(rows[-1], size, strict=False):
+        rise = slope * (side - 1)
+        least, greatest = (least + rise, greatest) if rise < 0 else (least, greatest + rise)
+    return least, greatest
 
 
-def _side_of(matrix: Matrix | None, size: Sequence[int]) -> float:
+def _side_of(rows: Rows | None, size: Sequence[int]) -> float:
     """The sign of w over a whole image, or 0 if the horizon crosses it."""
-    least, greatest = (0.0, 0.0) if matrix is None else _w_range(matrix, size)
+    least, greatest = (0.0, 0.0) if rows is None else _w_range(rows, size)
     return 1.0 if least > 0 else -1.0 if greatest < 0 else 0.0
 
 
-def checked_matrix(matrix: ArrayLike, inverse: bool, source_size: Sequence[int], size: tuple[int, ...]) -> Projection:
-    rows, count = np.asarray(real_array("matrix", matrix), np.float64), len(size) + 1
-    if rows.shape not in ((count - 1, count), (count, count)):
+def checked_rows(matrix: ArrayLike, dimensions: int) -> Rows:
+    """Square, and as Python's floats: for a matrix this small they are far quicker than NumPy."""
+    given, count = np.asarray(real_array("matrix", matrix), np.float64), dimensions + 1
+    if given.shape not in ((dimensions, count), (count, count)):
         raise InputError(
-            f"matrix has shape {rows.shape}; work in {len(size)}D takes ({count - 1}, {count}) or ({count}, {count})"
+            f"matrix has shape {given.shape}; with a size of {dimensions} sides "
+            f"it takes ({dimensions}, {count}) or ({count}, {count})"
         )
-    given = np.eye(count)
-    given[: len(rows)] = rows
-    if not math.isfinite(largest := np.abs(given).max()):
+    rows: Rows = [*given.tolist(), [0.0] * dimensions + [1.0]][:count]
+    if not all(map(math.isfinite, itertools.chain(*rows))):
         raise InputError("matrix holds NaN or infinity")
-    given *= 2.0 ** -math.frexp(largest)[1]
-    back = given if inverse else _inverse(given)
+    largest = max(map(abs, itertools.chain(*rows)))
+    if 1e-9 < largest < 1e9:
+        return rows
+    return [[math.ldexp(entry, -math.frexp(largest)[1]) for entry in row] for row in rows]
+
+
+def projection_of(rows: Rows, inverse: bool, source_size: Sequence[int], size: tuple[int, ...]) -> Projection:
+    back = rows if inverse else _inverse(rows)
     if back is None:
         raise InputError("matrix is singular, so no output pixel has one source; check its entries")
 
     # A matrix and its negative are the same map, and tools that fit one do not keep the camera's sign.
-    forward = _inverse(given) if inverse and given[-1, :-1].any() else given
-    back = back * (_side_of(forward, source_size) or _side_of(back, size) or 1.0)
-    back /= max(map(abs, _w_range(back, size))) or 1.0
-    if not np.abs(back).max() < 1e18:
+    forward = _inverse(rows) if inverse and any(rows[-1][:-1]) else rows
+    least, greatest = _w_range(back, size)
+    divisor = (_side_of(forward, source_size) or _side_of(back, size) or 1.0) * (max(-least, greatest) or 1.0)
+    if not max(map(abs, itertools.chain(*back))) < 1e18 * abs(divisor):
         raise InputError("matrix scales or shifts by more than 1e18, which is as good as singular")
-    return Projection(back, size)
+    return Projection(np.array(back) / divisor, size)
 
 
 def _checked_map(argument: str, value: ArrayLike) -> Array:

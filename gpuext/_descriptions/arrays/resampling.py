@@ -25,9 +25,6 @@ SHRINK_SLACK = 1 / 64
 """A footprint this much longer than a whole number of samples is noise in the coordinates."""
 FAR = 2.0**24
 """Coordinates are clamped to this."""
-TAPS_ACROSS = 4
-"""The most taps across a footprint of `area`."""
-MIPMAPPED_FILTERS = ("trilinear", "anisotropic", "area")
 
 
 class Period(NamedTuple):
@@ -113,42 +110,6 @@ class Lookup(NamedTuple):
     filter: str
     anisotropy: int
     border: tuple[str, ...]
-
-
-class Homography(NamedTuple):
-    matrix: NDArray[np.float64]
-    """From a tile's pixels to the source's, with w positive in front of the camera."""
-
-
-class Maps(NamedTuple):
-    points: Array
-    """`[y, x, 2]` for a tile and a rim of one pixel. Both halves of a point that is not finite are MISSING."""
-
-
-Mapping = Homography | Maps
-
-
-class LevelWindow(NamedTuple):
-    """The texels of one mip level that a tile of the source has any part in."""
-
-    size: tuple[int, ...]
-    ranges: tuple[range, ...]
-
-    @property
-    def extent(self) -> tuple[int, int]:
-        return len(self.ranges[0]), len(self.ranges[1])
-
-    @property
-    def whole(self) -> bool:
-        return self.extent == self.size
-
-    def coarser(self) -> "LevelWindow":
-        halved = tuple(max(side // 2, 1) for side in self.size)
-        ranges = (
-            range(max((held.start - side % 2) // 2, 0), min((held.stop + 1) // 2, half))
-            for held, side, half in zip(self.ranges, self.size, halved, strict=True)
-        )
-        return LevelWindow(halved, tuple(ranges))
 
 
 def halving_weights(size: int, index: NDArray[np.int64]) -> NDArray[np.float64]:

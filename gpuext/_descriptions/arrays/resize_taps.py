@@ -115,7 +115,7 @@ def _snapped(places: _Places) -> _Places:
     return np.where(np.abs(places - np.rint(places)) < 1e-6, np.rint(places), places)
 
 
-def _bordered(indices: NDArray[np.int64], size: int, border: str) -> NDArray[np.int64]:
+def bordered(indices: NDArray[np.int64], size: int, border: str) -> NDArray[np.int64]:
     if border == "repeat":
         return indices % size
     if border == "reflect":
@@ -131,7 +131,7 @@ def _box(axis: Axis, centres: _Places) -> Taps:
     low, high = (_snapped(centres + side * abs(axis.scale))[:, None] for side in (-0.5, 0.5))
     cells = np.floor(low) + np.arange((np.ceil(high) - np.floor(low)).max())
     overlap = np.maximum(np.minimum(cells + 1, high) - np.maximum(cells, low), 0)
-    return Taps(_bordered(cells.astype(np.int64), axis.size, axis.border), overlap / (high - low))
+    return Taps(bordered(cells.astype(np.int64), axis.size, axis.border), overlap / (high - low))
 
 
 def _sharp(axis: Axis, kind: str, centres: _Places) -> Taps:
@@ -147,7 +147,7 @@ def _sharp(axis: Axis, kind: str, centres: _Places) -> Taps:
     # A tap that falls on a zero between two lobes stays in use, since a phase is unwrapped through it.
     weights[(x > 0.5) & (_snapped(x) % 1 == 0)] = 1e-7 if width > 1 else 0
     weights[_snapped(x) >= _RADII[kind]] = 0
-    return Taps(_bordered(cells.astype(np.int64), axis.size, axis.border), weights / weights.sum(1, keepdims=True))
+    return Taps(bordered(cells.astype(np.int64), axis.size, axis.border), weights / weights.sum(1, keepdims=True))
 
 
 def _linear(axis: Axis, kernel: Kernel, centres: _Places) -> Taps:
@@ -155,7 +155,7 @@ def _linear(axis: Axis, kernel: Kernel, centres: _Places) -> Taps:
     offsets = np.arange(1, kernel.lookups + 1) / (kernel.lookups + 1) - 0.5
     places = _snapped((centres[:, None] + offsets * axis.scale) * (size / axis.size) - 0.5)
     first, fraction = np.floor(places).astype(np.int64), places % 1
-    indices = _bordered(np.hstack([first, first + 1]), size, axis.border)
+    indices = bordered(np.hstack([first, first + 1]), size, axis.border)
     return _in_level_0(Taps(indices, np.hstack([1 - fraction, fraction]) / kernel.lookups), axis.size, kernel.level)
 
 
@@ -177,7 +177,7 @@ def taps_of(axis: Axis, kernel: Kernel, outputs: range) -> Taps:
     centres = axis.start + (np.arange(outputs.start, outputs.stop) + 0.5) * axis.scale
     if kernel.kind == "nearest":
         cells = np.floor(_snapped(centres)).astype(np.int64)[:, None]
-        return Taps(_bordered(cells, axis.size, axis.border), np.ones(cells.shape))
+        return Taps(bordered(cells, axis.size, axis.border), np.ones(cells.shape))
     if kernel.kind in _RADII:
         indices, weights = _sharp(axis, kernel.kind, centres)
     else:

@@ -1,7 +1,6 @@
 """The mip levels of one tile of an array, side by side in one texture."""
 
 import weakref
-from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -10,66 +9,71 @@ from gpuext._backends.gpu.arrays.values import SUMS, flags
 from gpuext._backends.gpu.device import BufferRows, Device
 from gpuext._backends.gpu.gl import images
 from gpuext._backends.gpu.pass_source import PassSource
-from gpuext._descriptions.arrays.resampling import Channels, LevelWindow, Samples
+from gpuext._descriptions.arrays.resampling import Channels, Samples
+from gpuext._descriptions.arrays.warp_tiles import SourceTile
 
-_MAX_LEVELS = 18  # as in passes/arrays/footprint.glsl
+_MAX_LEVELS = 18  # as in passes/arrays/warp/footprint.glsl
 
 
-def _corners(windows: Sequence[LevelWindow]) -> list[tuple[int, int]]:
-    """Later levels lie to the right of level 0, one under another."""
+def _corners(tile: SourceTile) -> list[tuple[int, int]]:
+    """Later levels lie to the right of the samples, one under another."""
     corners, y = [(0, 0)], 0
-    for window in windows[1:]:
-        corners.append((windows[0].extent[0], y))
+    for window in tile.windows[1:]:
+        corners.append((len(tile.held[0]), y))
         y += window.extent[1]
     return corners
 
 
+def _ends(box: tuple[range, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    return tuple(part[0] for part in box), tuple(part[-1] for part in box)
+
+
 class GpuPyramid:
-    def __init__(self, device: Device, channels: Channels, samples: Samples, windows: Sequence[LevelWindow]) -> None:
-        self._device, self._windows, self._corners = device, windows, _corners(windows)
-        self._texel = values.layout_of(samples.values)[1] if channels.plain else SUMS
-        self.partial = not windows[0].whole
-        width, height = (
-            max(corner[n] + window.extent[n] for corner, window in zip(self._corners, windows, strict=True))
-            for n in (0, 1)
-        )
+    def __init__(self, device: Device, channels: Channels, samples: Samples, tile: SourceTile) -> None:
+        self._device, self._windows, self._held, self._corners = device, tile.windows, tile.held, _corners(tile)
+        (width, height), texel = values.layout_of(samples.values)
+        self._texel = texel if channels.plain else SUMS
+        self.partial, self.mipmapped = not tile.windows[0].whole, len(tile.windows) > 1
+        for (x, y), window in zip(self._corners[1:], tile.windows[1:], strict=True):
+            width, height = max(width, x + window.extent[0]), max(height, y + window.extent[1])
         with device.session:
             self.atlas = device.take((width, height), self._texel)
             self._give_back = weakref.finalize(self, device.give, self.atlas)
             self._fill_level_0(channels, samples)
-            for index in range(1, len(windows)):
+            for index in range(1, len(tile.windows)):
                 self._halve(index, channels.as_bytes)
 
-        levels = [self._level(min(index, len(windows) - 1)) for index in range(_MAX_LEVELS)]
-        self.uniforms = {
-            "level_places": [level["size"] + level["origin"] for level in levels],
-            "level_windows": [level["window"] for level in levels],
-            "last_level": len(windows) - 1,
-        }
+        self.uniforms: dict[str, Any] = {"source_size": tile.windows[0].size, "last_level": len(tile.windows) - 1}
+        self.uniforms["owned_first"], self.uniforms["owned_last"] = _ends(tile.windows[0].ranges)
+        self.uniforms["held_first"], self.uniforms["held_last"] = _ends(tile.held)
+        if self.mipmapped:
+            levels = [self._level(min(index, len(tile.windows) - 1)) for index in range(_MAX_LEVELS)]
+            self.uniforms["level_places"] = [level["size"] + level["origin"] for level in levels]
+            self.uniforms["level_windows"] = [level["window"] for level in levels]
 
     def _level(self, index: int) -> dict[str, Any]:
         """The members of pyramid.glsl's Level."""
-        (size, (columns, rows)), (x, y) = self._windows[index], self._corners[index]
-        origin, window = (x - columns[0], y - rows[0]), (columns[0], rows[0], columns[-1], rows[-1])
-        return {"size": size, "origin": origin, "window": window}
+        (size, ranges), (x, y) = self._windows[index], self._corners[index]
+        (first, last), (columns, rows) = _ends(ranges), ranges if index else self._held
+        return {"size": size, "origin": (x - columns[0], y - rows[0]), "window": first + last}
 
     def _fill_level_0(self, channels: Channels, samples: Samples) -> None:
-        device, size = self._device, self._windows[0].extent
+        device, size = self._device, values.layout_of(samples.values)[0]
         if channels.plain:
             device.upload(self.atlas, size, self._texel, values.rows_of(samples.values))
             return
         with ExitStack() as stack:
-            source = PassSource("arrays/moments", values.sample_defines(channels), SUMS)
+            source = PassSource("arrays/warp/moments", values.sample_defines(channels), SUMS)
             textures = values.sample_textures(device, stack, samples)
             device.run(source, self.atlas, size, textures, {})
 
     def _halve(self, index: int, as_bytes: bool) -> None:
         device, texel, (finer, coarser) = self._device, self._texel.held, self._windows[index - 1 : index + 1]
         even = finer.whole and not any(side % 2 for side in finer.size)
-        source = PassSource("arrays/halve", flags(EVEN=even, PARTIAL=not even, BYTES=as_bytes), texel)
+        source = PassSource("arrays/warp/halve", flags(EVEN=even, PARTIAL=not even, BYTES=as_bytes), texel)
         uniforms = {f"finer_{member}": value for member, value in self._level(index - 1).items()}
         uniforms["first"] = tuple(held.start for held in coarser.ranges)
-        size = coarser.extent
+        size = (coarser.extent[0], coarser.extent[1])
         stride = images.padded_stride(size[0] * texel.size)
         # A pass may not draw into the texture that it reads, even elsewhere in it.
         with device.scratch(size, texel) as target, device.scratch_buffer(stride * size[1]) as buffer:

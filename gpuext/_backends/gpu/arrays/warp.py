@@ -1,23 +1,48 @@
-"""Warps one tile of the output, with a pass of shaders/passes/arrays/warp.glsl for each tile of the source."""
+"""Warps one tile of the output, with a pass from shaders/passes/arrays/warp for each tile of the source."""
 
 from collections.abc import Iterable
 from contextlib import ExitStack
+from typing import Any
 
 from gpuext._backends.gpu.arrays import values
+from gpuext._backends.gpu.arrays.maps import GpuMapTile
 from gpuext._backends.gpu.arrays.pyramid import GpuPyramid
 from gpuext._backends.gpu.arrays.values import SUMS, flags
 from gpuext._backends.gpu.device import Device
-from gpuext._backends.gpu.pass_source import Defines, PassSource
-from gpuext._backends.protocol import Pyramid
-from gpuext._descriptions.arrays.resampling import Array, Channels, Fill, Lookup, Mapping, Maps
-
-_WRAP_MODES = {"edge": "GPUEXT_CLAMP_TO_EDGE", "constant": "GPUEXT_CLAMP_TO_BORDER", "repeat": "GPUEXT_REPEAT"}
+from gpuext._backends.gpu.pass_source import Defines, PassSource, Texel
+from gpuext._backends.protocol import Mapping, Pyramid
+from gpuext._descriptions.arrays.geometry import Projection
+from gpuext._descriptions.arrays.resampling import Array, Channels, Fill, Lookup
+from gpuext._descriptions.arrays.warp_tiles import MIPMAPPED_FILTERS, leaves_marks
 
 
 def _lookup_defines(lookup: Lookup) -> Defines:
-    wrap = f"ivec2({', '.join(_WRAP_MODES[border] for border in lookup.border)})"
+    borders = ", ".join(border.upper() for border in (*lookup.border, "edge")[:3])
     filter = "anisotropic" if lookup.filter == "trilinear" else lookup.filter
-    return ("WRAP", wrap), (filter.upper(), "")
+    return (("BORDERS", f"ivec3({borders})"), (filter.upper(), ""))
+
+
+def _most_fetches(lookup: Lookup) -> int:
+    """For one pixel."""
+    if lookup.filter not in MIPMAPPED_FILTERS:
+        return 16
+    return 8 * 4096 if len(lookup.border) == 3 else 8 * max(lookup.anisotropy, 8) + 32
+
+
+def _result_layout(out: Array, lookup: Lookup) -> tuple[tuple[int, int], Texel, int]:
+    """The texture, and the most pixels that one of its texels has a part of.
+
+    An invocation costs llvmpipe as much as a bilinear lookup, and some drivers repack RGB on the CPU, so a texel
+    is 16 bytes of a row. Not for a volume's `area`: llvmpipe ends an invocation's loops after 65535 turns.
+    """
+    size, texel = values.layout_of(out)
+    if (texel.dtype == "f4" and texel.components > 1) or (len(lookup.border) == 3 and lookup.filter == "area"):
+        return size, texel, 1
+    return (
+        (-(-size[0] * texel.size // 16), size[1]),
+        Texel(4, "f4" if texel.dtype == "f4" else "u4"),
+        -(-16 // texel.size),
+    )
 
 
 def warp_tile(
@@ -29,27 +54,35 @@ def warp_tile(
     tiles: Iterable[tuple[Pyramid, bool]],
     out: Array,
 ) -> None:
-    size, result_texel = values.layout_of(out)
+    pixels, (result_size, result_texel, together) = values.layout_of(out)[0], _result_layout(out, lookup)
     defines = values.value_defines(channels, moments=not channels.plain) + _lookup_defines(lookup)
-    defines += (("CHANNELS", "rgba"[: len(channels.indices)].ljust(4, "r")),)
-    uniforms = values.fill_uniforms(fill)
-    uniforms["anisotropy"] = 1 if lookup.filter == "trilinear" else lookup.anisotropy
+    defines += (("COUNT", str(len(channels.indices))), *flags(MARKS=leaves_marks(channels, fill)))
+    uniforms: dict[str, Any] = values.fill_uniforms(fill)
+    uniforms |= {"anisotropy": 1 if lookup.filter == "trilinear" else lookup.anisotropy, "output_height": out.shape[1]}
+    name, textures = "arrays/warp/volume" if len(lookup.border) == 3 else "arrays/warp/image", {}
+    if isinstance(mapping, Projection):
+        defines += flags(AFFINE=mapping.affine)
+        uniforms["matrix"] = tuple(mapping.matrix.T.ravel().tolist())
+    else:
+        assert isinstance(mapping.tile, GpuMapTile)
+        defines, textures = defines + mapping.tile.defines, mapping.tile.textures
+        uniforms |= {"map_origin": mapping.origin, **mapping.tile.uniforms}
 
     with device.session, ExitStack() as stack:
-        textures = {}
-        if isinstance(mapping, Maps):
-            textures["points"] = values.uploaded(device, stack, mapping.points)
-        else:
-            uniforms["matrix"] = tuple(mapping.matrix.T.ravel().tolist())
-        sums = values.RunningSums(device, stack, size)
-        result = stack.enter_context(device.scratch(size, result_texel))
+        sums = values.RunningSums(device, stack, pixels)
+        result = stack.enter_context(device.scratch(result_size, result_texel))
         for pyramid, last in tiles:
             assert isinstance(pyramid, GpuPyramid)
-            earlier = sums.earlier()
-            role = flags(MAPS=isinstance(mapping, Maps), PARTIAL=pyramid.partial, ADDS=earlier, LAST=last)
-            source = PassSource("arrays/warp", defines + role, result_texel if last else SUMS)
-            target = result if last else sums.next_target()
-            device.run(
-                source, target, size, {"atlas": pyramid.atlas, **textures, **earlier}, uniforms | pyramid.uniforms
+            earlier, mipmapped = sums.earlier(), pyramid.mipmapped and lookup.filter in MIPMAPPED_FILTERS
+            role = flags(
+                PARTIAL=pyramid.partial, MIPMAPPED=mipmapped, ADDS=earlier, LAST=last, WIDE=last and together > 1
             )
-        device.download(result, size, result_texel, values.rows_of(out))
+            device.run(
+                PassSource(name, defines + role, result_texel if last else SUMS),
+                result if last else sums.next_target(),
+                result_size if last else pixels,
+                {"atlas": pyramid.atlas, **textures, **earlier},
+                uniforms | pyramid.uniforms,
+                cost=_most_fetches(lookup) * (together if last else 1),
+            )
+        device.download(result, result_size, result_texel, values.rows_of(out))

@@ -1,6 +1,6 @@
 // The next level of a pyramid, with the weights of passes/shrink.glsl. The host defines either PARTIAL or, for
 // a whole level with even sides, EVEN.
-#include "gpuext/passes/arrays/pyramid.glsl"
+#include "gpuext/passes/arrays/warp/pyramid.glsl"
 
 FLAT vec2 finer_size;
 FLAT vec2 finer_origin;
