@@ -39,7 +39,7 @@ def table_3_7_takes_phase_and_not_filter4(trial: Trial) -> None:
 @cases("3.8.3", quick=True)
 def the_vector_forms_of_tex_parameter(trial: Trial) -> None:
     texture = grey_texture(trial, [[0.0]], {})
-    for pname, params in zip(_PHASE, ([gl.PHASE_SGIX], np.float32([gl.PHASE_SGIX])), strict=True):
+    for pname, params in zip(_PHASE, ([gl.PHASE_SGIX], np.array([gl.PHASE_SGIX], np.float32)), strict=True):
         texture.parameter(pname, params)
         trial.compare("the filter", texture.get(pname), 0x832A)
 

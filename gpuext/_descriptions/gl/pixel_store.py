@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import sys
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -81,9 +80,12 @@ RESAMPLE_MODES = {
 
 def state_number(pname: int, value: object) -> float:
     number = value.item() if getattr(value, "shape", None) == () and hasattr(value, "item") else value
-    if not isinstance(number, numbers.Real) or number != number or sys.float_info.max < abs(number) != math.inf:
+    if not isinstance(number, numbers.Real) or number != number:
         raise GLError(gl.INVALID_VALUE, f"{token_name(pname)} is given {value!r}; it takes a number")
-    return float(number)
+    try:
+        return float(number)
+    except OverflowError:
+        raise GLError(gl.INVALID_VALUE, f"{token_name(pname)} takes a number that fits a float") from None
 
 
 def state_integer(pname: int, value: object, least: int = 0) -> int:
