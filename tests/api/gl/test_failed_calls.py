@@ -46,7 +46,7 @@ def test_whichever_allocation_fails_the_texture_is_as_it_was(ctx, call, generate
         texture.image((4 >> level,) * 2, *RGBA8, rng.integers(256, size=64, dtype=np.uint8), level=level)
     texture.parameter(gl.GENERATE_MIPMAP, generate)
     before, shared = contents(texture), texture.moderngl
-    steps = [(Device, "allocating"), (Device, "take"), (cpu_storage, "transfer_rows"), (cpu_storage, "box_sums")]
+    steps = [(Device, "allocating"), (Device, "take"), (cpu_storage, "byte_rows"), (cpu_storage, "box_sums")]
     for fatal in itertools.count():  # noqa: B007
         with monkeypatch.context() as patch:
             for owner, name in [*steps, (cpu_storage.CpuStorage, "define")]:
