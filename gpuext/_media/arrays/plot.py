@@ -22,10 +22,19 @@ _CYCLIC_MAP, _LINEAR_MAP = "CET_C6", "CET_L20"  # Peter Kovesi's perceptually un
 
 
 class Panel(NamedTuple):
-    """`values` has a number for each pixel, NaN being missing: `[x]`, `[y, x]`, or `[y, x, RGB(A)]` from 0 to 1."""
+    """`values` has a number for each pixel, NaN being missing: `[x]`, `[y, x]`, or `[y, x, RGB(A)]` from 0 to 1.
+
+    Complex numbers are drawn with their phase as hue and their amplitude as brightness.
+    """
 
     title: str
     values: Array
+
+
+class _Bar(NamedTuple):
+    title: str
+    picture: Image.Image
+    limits: Limits
 
 
 def _limits(panels: Sequence[Panel]) -> Limits:
@@ -59,20 +68,30 @@ def _over_chequers(colours: Array) -> Image.Image:
     return Image.fromarray(np.rint(255 * blended).astype(np.uint8))
 
 
-def _graph(values: Array, limits: Limits, cyclic: bool) -> Image.Image:
+def _graph(heights: Array, limits: Limits, colours: Array) -> Image.Image:
     """Dots, since a line would be drawn across every wrap."""
-    image = Image.new("RGB", (len(values), LINE_HEIGHT), (245, 245, 245))
-    draw, colours = ImageDraw.Draw(image), np.rint(255 * _coloured(values, limits, cyclic)).astype(int)
-    for x in np.flatnonzero(np.isfinite(values)).tolist():
-        y = (LINE_HEIGHT - 1) * (limits[1] - values[x]) / (limits[1] - limits[0])
+    image = Image.new("RGB", (len(heights), LINE_HEIGHT), (245, 245, 245))
+    draw, colours = ImageDraw.Draw(image), np.rint(255 * colours).astype(int)
+    for x in np.flatnonzero(np.isfinite(heights)).tolist():
+        y = (LINE_HEIGHT - 1) * (limits[1] - heights[x]) / (limits[1] - limits[0])
         draw.ellipse((x - 1.5, y - 1.5, x + 1.5, y + 1.5), tuple(colours[x, :3].tolist()))
     return image
 
 
-def _picture(values: Array, limits: Limits, cyclic: bool) -> Image.Image:
-    if values.ndim == 1:
-        return _graph(values, limits, cyclic)
-    return _over_chequers(values if values.ndim == 3 else _coloured(values, limits, cyclic))
+def _picture(values: Array, limits: Limits, cyclic: bool, loudest: float) -> Image.Image:
+    if values.ndim == 3:
+        return _over_chequers(values)
+    heights = np.angle(values) if values.dtype.kind == "c" else values
+    colours = _coloured(heights, limits, cyclic)
+    if values.dtype.kind == "c":
+        colours[..., :3] *= np.nan_to_num(np.minimum(np.abs(values) / loudest, 1))[..., None]
+    return _graph(heights, limits, colours) if values.ndim == 1 else _over_chequers(colours)
+
+
+def _loudest(panels: Sequence[Panel]) -> float:
+    """The amplitude that is drawn at full brightness. Radar's brightest few are far above the rest."""
+    amplitudes = np.concatenate([np.abs(panel.values[np.isfinite(panel.values)]) for panel in panels])
+    return float(np.percentile(amplitudes[amplitudes > 0], 95)) if amplitudes.any() else 1.0
 
 
 def _labels(limits: Limits) -> list[str]:
@@ -82,16 +101,28 @@ def _labels(limits: Limits) -> list[str]:
     return [f"{value:.{digits}g}" for value in np.linspace(high, low, 5)]
 
 
+def _bars(panels: Sequence[Panel], limits: Limits, cyclic: bool, loudest: float, height: int) -> list[_Bar]:
+    if panels[0].values.ndim == 3:
+        return []
+    ramp = np.linspace(1, 0, height)[:, None].repeat(_BAR_WIDTH, axis=1)
+    colours = _over_chequers(_coloured(ramp, (0, 1), cyclic))
+    if panels[0].values.dtype.kind != "c":
+        return [_Bar("", colours, limits)]
+    return [_Bar("phase", colours, limits), _Bar("amplitude", _over_chequers(np.dstack([ramp] * 3)), (0, loudest))]
+
+
 def write_plot(path: Path, panels: Sequence[Panel], period: Limits | None) -> None:
-    limits, cyclic, has_bar = period or _limits(panels), period is not None, panels[0].values.ndim < 3
-    font = ImageFont.load_default(15)
-    pictures = [_picture(panel.values, limits, cyclic) for panel in panels]
+    """Complex panels take the period -pi to pi."""
+    limits, cyclic, font = period or _limits(panels), period is not None, ImageFont.load_default(15)
+    loudest = _loudest(panels) if panels[0].values.dtype.kind == "c" else 1.0
+    pictures = [_picture(panel.values, limits, cyclic, loudest) for panel in panels]
     widths = [
         max(picture.width, math.ceil(font.getlength(panel.title)))
         for panel, picture in zip(panels, pictures, strict=True)
     ]
-    height = max(_LEAST_BAR_HEIGHT * has_bar, *(picture.height for picture in pictures))
-    width = sum(widths) + _MARGIN * (len(panels) + 1) + (_BAR_WIDTH + _LABEL_WIDTH) * has_bar
+    height = max(_LEAST_BAR_HEIGHT * (panels[0].values.ndim < 3), *(picture.height for picture in pictures))
+    bars = _bars(panels, limits, cyclic, loudest, height)
+    width = sum(widths) + _MARGIN * (len(panels) + 1) + (_BAR_WIDTH + _LABEL_WIDTH) * len(bars)
 
     page = Image.new("RGB", (width, height + _TITLE_HEIGHT + 2 * _MARGIN), _PAPER)
     draw, x, top = ImageDraw.Draw(page), _MARGIN, _MARGIN + _TITLE_HEIGHT
@@ -99,9 +130,10 @@ def write_plot(path: Path, panels: Sequence[Panel], period: Limits | None) -> No
         draw.text((x, _MARGIN), panel.title, _INK, font)
         page.paste(picture, (x, top))
         x += room + _MARGIN
-    if has_bar:
-        ramp = np.linspace(limits[1], limits[0], height)[:, None].repeat(_BAR_WIDTH, axis=1)
-        page.paste(_picture(ramp, limits, cyclic), (x, top))
-        for n, label in enumerate(_labels(limits)):
+    for bar in bars:
+        draw.text((x, _MARGIN), bar.title, _INK, font)
+        page.paste(bar.picture, (x, top))
+        for n, label in enumerate(_labels(bar.limits)):
             draw.text((x + _BAR_WIDTH + 6, top + (height - 1) * n / 4), label, _INK, font, anchor="lm")
+        x += _BAR_WIDTH + _LABEL_WIDTH
     page.save(path, "PNG")

@@ -24,6 +24,8 @@ _MASK_PAGE = 4  # NewSubfileType
 
 def holds_palette(path: Path, palette: Array) -> bool:
     suffix = path.suffix.lower()
+    if suffix == ".npy":
+        return len(palette) > 256  # those are classes, and no picture
     return palette.shape[1] == 3 if suffix in _TIFF_SUFFIXES else image_files.holds_palette(suffix, palette)
 
 
@@ -50,7 +52,7 @@ def _tiff_layout(shape: Shape, like: ArrayFile) -> dict[str, Any]:
         colours = np.zeros((3, 1 << 8 * like.array.itemsize), np.uint16)
         colours[:, : len(like.palette)] = like.palette.T * np.uint16(257)
         return layout | {"photometric": "palette", "colormap": colours}
-    count = like.colours or (3 if channels in (3, 4) else 1)
+    count = like.colours or (3 if channels in (3, 4) and channels - bool(like.alpha) > 2 else 1)
     extras = ["unspecified"] * (channels - count)
     extras[-1:] = [_EXTRA_SAMPLES[like.alpha]] if extras else []
     return layout | {

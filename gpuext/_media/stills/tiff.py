@@ -132,7 +132,9 @@ class TiffFile(StillFile):
         page, kind, depth = self.page, self.page.photometric, self.page.bitspersample
         depth = depth if isinstance(depth, int) and page.dtype.kind in "bu" else 8 * samples.itemsize
         samples = samples.astype(np.uint8) if samples.dtype == bool else samples
-        if kind == _KINDS.PALETTE and page.samplesperpixel == 1:
+        # GDAL leaves a picture tagged as grey if it gets its palette late. ImageJ's is only a way of showing it.
+        late = kind == _KINDS.MINISBLACK and page.colormap is not None and not self.tiff.is_imagej
+        if (kind == _KINDS.PALETTE or late) and page.samplesperpixel == 1:
             colours = np.asarray(page.colormap).T
             return Still(samples, palette=(colours >> 8 if colours.max() > 255 else colours).astype(np.uint8))
         if depth < 8 and not self.placed:  # on a map they are classes, not shades

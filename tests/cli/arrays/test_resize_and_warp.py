@@ -18,11 +18,6 @@ from PIL import Image
 from tests.api.arrays.reference import apart, block_sums
 
 
-@pytest.fixture(autouse=True)
-def in_tmp_path(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.mark.parametrize(
     ("name", "dtype", "channels"),
     [
