@@ -5,7 +5,7 @@ Here sample i covers [i, i + 1), and an index of -1 is outside the array.
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,15 @@ class Axis(NamedTuple):
     scale: float
     start: float
     border: str
+    part: "AxisPart | None" = None
+    """If it is a part of a longer axis. Only `taps_of` can then tell where the outputs lie."""
+
+
+class AxisPart(NamedTuple):
+    whole: Axis
+    first_output: int
+    window: tuple[range, ...]
+    """The samples of the whole that the part has, in ascending order."""
 
 
 class Kernel(NamedTuple):
@@ -98,6 +107,7 @@ def _terms(axes: Sequence[Axis], filter: str, anisotropy: int, phase: bool) -> t
 
 @functools.lru_cache(maxsize=256)
 def plan_of(axes: tuple[Axis, ...], lookup: Lookup, cyclic: bool, weighted: bool) -> Plan:
+    axes = tuple(axis.part.whole if axis.part else axis for axis in axes)
     filter, shrink = lookup.filter, max(abs(axis.scale) for axis in axes)
     if all(map(_copies, axes)):
         filter, weighted = "nearest", False
@@ -174,6 +184,11 @@ def _in_level_0(taps: Taps, size: int, level: int) -> Taps:
 
 
 def taps_of(axis: Axis, kernel: Kernel, outputs: range) -> Taps:
+    if axis.part:
+        whole, first, window = axis.part
+        taps = taps_of(whole, kernel, range(first + outputs.start, first + outputs.stop))
+        held = np.concatenate([np.arange(run.start, run.stop) for run in window])
+        return Taps(np.where(taps.indices < 0, -1, np.searchsorted(held, taps.indices)), taps.weights)
     centres = axis.start + (np.arange(outputs.start, outputs.stop) + 0.5) * axis.scale
     if kernel.kind == "nearest":
         cells = np.floor(_snapped(centres)).astype(np.int64)[:, None]
@@ -186,3 +201,15 @@ def taps_of(axis: Axis, kernel: Kernel, outputs: range) -> Taps:
     used = weights != 0
     stand_ins = np.where(used, np.arange(used.shape[1]), used.argmax(axis=1)[:, None])
     return Taps(np.take_along_axis(indices, np.maximum.accumulate(stand_ins, axis=1), axis=1), weights)
+
+
+def part_of(axis: Axis, kernels: Iterable[Kernel], outputs: range) -> Axis:
+    """The axis for some of its outputs, over a window of only the samples that they draw on."""
+    used = np.unique(np.concatenate([taps_of(axis, kernel, outputs).indices.ravel() for kernel in kernels]))
+    used = used[used >= 0]
+    runs = np.split(used, 1 + np.flatnonzero(np.diff(used) > 2 * axis.scale + 1))
+    window = tuple(range(int(run[0]), int(run[-1]) + 1) for run in runs)
+    start = axis.start + outputs.start * axis.scale - window[0].start
+    return Axis(
+        sum(map(len, window)), len(outputs), axis.scale, start, axis.border, AxisPart(axis, outputs.start, window)
+    )
