@@ -129,7 +129,8 @@ def remap(
     """
     lookup, array = checked_lookup(filter, anisotropy, border, 2), lazy_array("array", array)
     call = LazyCall(array, 2, axes, filter, period, nodata, weights, alpha, coverage, fill, out, ctx)
-    given = {"map_x": map_x} | ({"map_y": map_y} if map_y is not None and getattr(map_y, "size", 1) else {})
+    paired = map_y is None or getattr(map_y, "size", None) == 0  # OpenCV gives an empty array for None
+    given = {"map_x": map_x} if paired else {"map_x": map_x, "map_y": map_y}
     in_memory = all(isinstance(each, np.ndarray | list | tuple) for each in given.values())
     maps = [(options.real_array if in_memory else lazy_array)(name, each) for name, each in given.items()]
     first, *rest = maps if in_memory else map(stand_in, maps)

@@ -75,7 +75,7 @@ class LazyCall:
         self.axes, self.size = given.arrangement.resampled, given.size
         self.cyclic = list({each is not None for each in given.meaning.periods})
         self._meta = Output(given, (1,) * dimensions, fill, coverage, None).array[(slice(0),) * array.ndim].copy()
-        self._job = Job(self.axes, filter, period, nodata, alpha, coverage, fill, ctx and ctx.backend)
+        self._job = Job(self.axes, filter, period, nodata, alpha, coverage, fill, ctx.backend if ctx else None)
 
         channel = given.arrangement.channel
         if channel is not None and (alpha or isinstance(period, list) or np.size(fill) > 1):  # type: ignore[arg-type]

@@ -50,9 +50,9 @@ class Accessor(Generic[_Data]):
         name. `nodata` is by default the attributes _FillValue and missing_value. `border` is one word, or a dict by
         dimension. `ctx` chooses the back end.
         """
-        data, sizes = self._data, {**(sizes or {}), **dimensions} if isinstance(sizes, Mapping | None) else None
-        if sizes is None:
+        if not isinstance(sizes, Mapping | None):
             raise InputError("resize takes sizes by dimension, as in resize(lon=720, lat=360)")
+        data, sizes = self._data, dict([*(sizes or {}).items(), *dimensions.items()])
         options = {
             "filter": filter, "anisotropy": anisotropy, "period": period, "nodata": nodata, "weights": weights,
             "alpha": alpha, "coverage": coverage, "fill": fill, "ctx": ctx,

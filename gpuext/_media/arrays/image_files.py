@@ -1,7 +1,9 @@
 """Writes an array as an image: any kind that Pillow writes, and 16-bit PNG."""
 
+import contextlib
 import io
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -19,11 +21,22 @@ def holds_palette(suffix: str, palette: Array) -> bool:
     return len(palette) <= 256 and {".png": True, ".bmp": not clear, ".gif": clear in ([], [0])}.get(suffix, False)
 
 
-def _encoded(suffix: str, pixels: Array, like: ArrayFile) -> bytes:
-    pixels = pixels[..., 0] if pixels.shape[2:] == (1,) else pixels
+class Reduction(NamedTuple):
+    """What a picture gives up, to fit a kind of image."""
+
+    to_8_bits: bool
+    without_alpha: bool
+
+
+def _encoded(suffix: str, pixels: Array, like: ArrayFile, reduction: Reduction) -> bytes:
     pixels = with_straight_alpha(pixels) if like.alpha == "premultiplied" else pixels
-    if pixels.dtype == np.uint16:
+    pixels = pixels[..., :-1] if reduction.without_alpha else pixels
+    pixels = ((pixels.astype(np.uint32) + 128) // 257).astype(np.uint8) if reduction.to_8_bits else pixels
+    pixels = pixels[..., 0] if pixels.shape[2:] == (1,) else pixels
+    if pixels.dtype == np.uint16 and suffix == ".png":
         return png_bytes(pixels, profile=like.colour_profile, level=_PNG_LEVEL)
+    if pixels.dtype.name not in ("uint8", "bool"):
+        raise TypeError(pixels.dtype)
     image, file = Image.fromarray(pixels), io.BytesIO()
     options: dict[str, object] = {"quality": JPEG_QUALITY, "icc_profile": like.colour_profile}
     if like.palette is not None:
@@ -36,27 +49,30 @@ def _encoded(suffix: str, pixels: Array, like: ArrayFile) -> bytes:
     return file.getvalue()
 
 
-def check_image(suffix: str, shape: tuple[int, ...], like: ArrayFile) -> None:
-    """Refuses an array that this kind of image cannot hold."""
+def reduction_for(suffix: str, shape: tuple[int, ...], like: ArrayFile) -> Reduction:
+    """The least. It refuses an array that this kind of image cannot hold, and that is not known to be a picture."""
     kind, channels = Image.registered_extensions().get(suffix), shape[2] if len(shape) > 2 else 1
     dtype = like.array.dtype.name
     if kind not in Image.SAVE:
         raise InputError(
             f"{suffix or 'no suffix'} names no kind of output; use .npy, .tif, .png, .jpg or another image's"
         )
-    remedy = "name a .tif or .npy file, and use --plot for a picture"
-    holds = channels <= 4 and (dtype in ("uint8", "bool") or (dtype, kind) == ("uint16", "PNG"))
-    try:
-        holds = holds and bool(_encoded(suffix, np.zeros((16, 16, channels), dtype), like))
-    except (OSError, ValueError, KeyError, TypeError):
-        holds = False
-    if not holds:
-        raise InputError(f"{kind} cannot hold {channels} channel{'s' * (channels > 1)} of {dtype}; {remedy}")
+    if like.dimensions != 2:
+        raise InputError(f"an image cannot hold a {like.dimensions}D array; name a .npy file, and see --plot")
+    to_8_bits = dtype == "uint16" and like.colours == 3 and kind != "PNG"
+    for reduction in (Reduction(to_8_bits, False), Reduction(to_8_bits, bool(like.alpha))) if channels <= 4 else ():
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            _encoded(suffix, np.zeros((16, 16, channels), dtype), like, reduction)
+            return reduction
+    raise InputError(
+        f"{kind} cannot hold {channels} channel{'s' * (channels > 1)} of {dtype}; "
+        "name a .tif or .npy file, and use --plot for a picture"
+    )
 
 
-def write_image(path: Path, pixels: Array, like: ArrayFile) -> None:
+def write_image(path: Path, pixels: Array, like: ArrayFile, reduction: Reduction) -> None:
     try:
-        data = _encoded(path.suffix.lower(), pixels, like)
+        data = _encoded(path.suffix.lower(), pixels, like, reduction)
     except (OSError, ValueError, Error) as error:
         raise InputError(f"the image cannot be encoded ({error}); name a .tif or .npy file") from None
     path.write_bytes(data)

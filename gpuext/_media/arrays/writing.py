@@ -31,17 +31,23 @@ def holds_palette(path: Path, palette: Array) -> bool:
 
 def losses(path: Path, shape: Shape, like: ArrayFile) -> Iterator[str]:
     """What `like` says of its values that this kind of file cannot."""
-    if path.suffix.lower() in _TIFF_SUFFIXES:
+    suffix, remedy = path.suffix.lower(), f"which {path.name} cannot hold; a .tif can"
+    if suffix in _TIFF_SUFFIXES:
         return
-    remedy = f"which {path.name} cannot hold; a .tif can"
+    if suffix != ".npy":
+        reduction = image_files.reduction_for(suffix, shape, like)
+        if reduction.to_8_bits:
+            yield f"has more than 8 bits, {remedy}"
+        if reduction.without_alpha:
+            yield f"has alpha, {remedy}"
+        if like.colours and shape[2:] > (like.colours + bool(like.alpha),):
+            yield f"has bands that are neither colour nor alpha, and {path.name} will show them as such; name a .tif"
     if geotiff.is_placed(like.tiff_tags):
         yield f"is georeferenced, {remedy}"
     if geotiff.has_scale_or_offset(like.tiff_tags):
         yield f"has a scale and offset, {remedy}"
     if np.ma.isMaskedArray(like.array):
         yield f"has a mask, {remedy}"
-    if path.suffix.lower() != ".npy" and like.colours and shape[2:] > (like.colours + bool(like.alpha),):
-        yield f"has bands that are neither colour nor alpha, and {path.name} will show them as such; name a .tif"
 
 
 def _tiff_layout(shape: Shape, like: ArrayFile) -> dict[str, Any]:
@@ -138,9 +144,7 @@ def write_array(path: Path, shape: Shape, like: ArrayFile, fill: Callable[[Array
             valid = ~np.atleast_3d(mask).any(axis=2)
             tifffile.imwrite(path, valid, append=True, subfiletype=_MASK_PAGE, photometric="mask", metadata=None)
     else:
-        if like.dimensions != 2:
-            raise InputError(f"an image cannot hold a {like.dimensions}D array; name a .npy file, and see --plot")
-        image_files.check_image(suffix, shape, like)
+        reduction = image_files.reduction_for(suffix, shape, like)
         pixels = np.empty(shape, like.array.dtype.newbyteorder("="))
         _filled(pixels, like, fill)
-        image_files.write_image(path, pixels, like)
+        image_files.write_image(path, pixels, like, reduction)

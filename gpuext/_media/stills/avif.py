@@ -75,7 +75,7 @@ def _clean_aperture(clap: bytes | None, size: tuple[int, ...]) -> tuple[slice, s
     fields = Fields(clap)
     width, height, right, down = (Fraction(fields.number(4, True), fields.number(4) or 1) for _ in range(4))
     left, top = math.floor(right + (size[0] - width) / 2), math.floor(down + (size[1] - height) / 2)
-    if min(left, top, width - 1, height - 1) < 0 or left + width > size[0] or top + height > size[1]:
+    if min(left, top) < 0 or min(width, height) < 1 or left + width > size[0] or top + height > size[1]:
         raise ValueError("its crop lies outside the picture")
     return slice(top, top + int(height)), slice(left, left + int(width))
 

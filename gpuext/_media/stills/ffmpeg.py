@@ -85,9 +85,12 @@ def samples_of(picture: Planes) -> Array:
     if re.fullmatch(r"(gray|ya)f?(\d+([lb]e)?)?|rgb24|rgba|rgb(48|a64)[lb]e", name):
         return at_full_scale(planes_of(frame)[0], depth)
     if name.startswith("gbr"):
-        green, blue, red, *alpha = planes_of(frame)
-        return at_full_scale(np.dstack([red, green, blue, *alpha]), depth)
-    alpha = channels == 4 or frame.format.has_palette
+        green, blue, red, *rest = planes_of(frame)
+        return at_full_scale(np.dstack([red, green, blue, *rest]), depth)
+    if frame.format.has_palette:
+        colours = _reformatted(picture, "rgba").to_ndarray()
+        return colours if colours[..., 3].min() < 255 else colours[..., :3]
+    alpha = channels == 4
     wanted = "gray" if name.startswith("mono") else (("rgb24", "rgb48le"), ("rgba", "rgba64le"))[alpha][depth > 8]
     return samples_of(Planes(_reformatted(picture, wanted)))
 

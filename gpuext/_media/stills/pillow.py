@@ -43,7 +43,7 @@ class PillowFile(StillFile):
         return Fraction(round(self._image.info["duration"]) or 100, 1000)  # browsers take 0 for 100 ms
 
     def read(self, number: int) -> Still:
-        image = self._image
+        image: Image.Image = self._image
         if self.count > 1:
             image.seek(number)
         if self.kind == "png" and self._data[_PNG_DEPTH] == 16:
@@ -88,5 +88,5 @@ def _palette_of(image: Image.Image) -> Array:
     count = max(len(image.getpalette() or ()) // 3, int(np.asarray(image).max()) + 1)
     entries = image.crop((0, 0, count, 1))
     entries.frombytes(bytes(range(count)))
-    palette = np.asarray(entries.convert("RGBA"))[0]
+    palette: Array = np.asarray(entries.convert("RGBA"))[0]
     return palette if palette[:, 3].min() < 255 else palette[:, :3]

@@ -155,3 +155,19 @@ def test_the_colour_profile_is_kept(run, name, dtype):
     )
     run(f"resize a.tif {name} --size 2x2")
     assert Image.open(name).info["icc_profile"] == profile
+
+
+def test_a_picture_gives_up_what_the_format_lacks_and_says_so(run):
+    pixels = np.full((8, 8, 4), (200 * 257, 200 * 257, 200 * 257, 9000), np.uint16)
+    tifffile.imwrite("a.tif", pixels, photometric="rgb", extrasamples=["unassalpha"])
+    said = run("resize a.tif b.jpg --scale 1")
+    assert "has alpha" in said and "more than 8 bits" in said
+    assert np.unique(Image.open("b.jpg")).tolist() == [200]
+
+
+def test_radar_samples_of_complex_integers(run):
+    with rasterio.open("a.tif", "w", "GTiff", 2, 1, 1, "EPSG:4326", NORTH_UP, "complex_int16") as file:
+        file.write(np.complex64([[[3 + 4j, 2 - 1j]]]))
+    run("resize a.tif b.tif --size 1x1 --complex")
+    with rasterio.open("b.tif") as file:
+        assert file.read().tolist() == [[[2.5 + 1.5j]]]

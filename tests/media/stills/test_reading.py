@@ -99,6 +99,11 @@ def test_16_bit_colour_keeps_its_depth(rng, name):
     assert_both_read(name, image)
 
 
+def test_pfm_is_stored_from_the_bottom():
+    Path("a.pfm").write_bytes(b"Pf\n1 2\n-1.0\n" + np.array([0.25, 0.75], "<f4").tobytes())
+    assert as_array("a.pfm").tolist() == [[0.75], [0.25]]
+
+
 def test_exr_is_floats():
     Path("in.raw").write_bytes(np.float32([0.5, 0.25, 2.0]).repeat(4).tobytes())
     run("ffmpeg -f rawvideo -pix_fmt gbrpf32le -s 2x2 -i in.raw a.exr")
