@@ -15,13 +15,14 @@ const int GPUEXT_DECIMATE = 4;
 
 const int GPUEXT_LEFT = 0;
 const int GPUEXT_CENTER = 1;
+const int GPUEXT_TOPLEFT = 2;  // along a row, as LEFT
 
 // A pixel's chroma, from that of its own pair and of two pairs each side. At an edge, repeat the last pair.
 vec2 gpuext_upsample(int mode, int siting, bool odd, vec2 left2, vec2 left, vec2 own, vec2 right, vec2 right2) {
     if (mode == GPUEXT_REPLICATE) return own;
     if (mode == GPUEXT_ZERO_FILL) return odd ? vec2(0.0) : own;
 
-    if (siting == GPUEXT_LEFT) {
+    if (siting != GPUEXT_CENTER) {
         if (!odd) return own;
         if (mode == GPUEXT_AVERAGE) return 0.5 * own + 0.5 * right;
         return 0.5625 * (own + right) - 0.0625 * (left + right2);  // Catmull-Rom at 1/2

@@ -58,6 +58,7 @@ class Device:
         session.uses_images = compute
         self._programs = Programs(session, compute)
         self._fragment_programs = Programs(session, compute=False) if compute else self._programs
+        self.passes_run = 0
         self._unflushed_fetches = 0
         self._spare: list[tuple[moderngl.Texture, int]] = []
         self._buffer: moderngl.Buffer | None = None
@@ -252,6 +253,7 @@ class Device:
         uniforms: Mapping[str, Any],
         cost: int,
     ) -> None:
+        self.passes_run += 1
         values = dict(uniforms)
         for unit, (name, texture) in enumerate(textures.items()):
             self.session.borrow_unit(unit)

@@ -31,9 +31,13 @@ class PendingReads:
     def __init__(self, device: Device) -> None:
         self._device = device
         self.strips: list[_Shaded] = []
+        self.last_pass = device.passes_run
 
     def finish(self) -> None:
         with self._device.session:
+            # Later work runs while these are read. With none, a flush would only cost the driver its warm buffers.
+            if self.strips and self._device.passes_run != self.last_pass:
+                self._device.api.Flush()
             for strip in self.strips:
                 self._device.download(*strip)
         self.cancel()
@@ -110,7 +114,7 @@ def _shade(
             uniforms["rows"] = (written.start, (strip.start - tapped.start) * rows_merge, tapped.start, tapped_count)
         device.run(plane_pass.source, result.texture, size, textures, uniforms, plane_pass.fetches)
         pending.strips.append(result)
-    device.api.Flush()
+    pending.last_pass = device.passes_run
     for texture in uploaded.values():
         device.give(texture)
     return pending

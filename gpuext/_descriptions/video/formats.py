@@ -194,15 +194,23 @@ VIDEO_FORMATS = {format.name: format for format in (
 FORMAT_NAMES = {name: format for format in VIDEO_FORMATS.values() for name in format.names}
 
 # Real layouts that are not in the table, though their names are near one that is.
-_OTHER_LAYOUTS = re.compile(r"ayuv|vuy[ax]|vyuv|yuv[ap]?|iyu2|gbra?p|ya8|rgb8|bgr8|.*\d_?be")
+_OTHER_LAYOUTS = re.compile(r"ayuv|vuy[ax]|vyuv|yuv[ap]?\d{0,2}|iyu2|gbra?p|ya\d+|.*\d_?be")
+
+
+def _digits(name: str) -> str:
+    """With an o or l after a digit read as the 0 or 1 that it looks like, as in v21o."""
+    return re.sub(r"\D", "", re.sub(r"(?<=\d)l(?!e)", "1", re.sub(r"(?<=\d)o", "0", name)))
 
 
 def _suggestion(name: str) -> str | None:
-    """A name that this may be a misspelling of. Digits tell subsampling and depth, so they must be the same."""
+    """A name that this may be a misspelling of. The first letter and the digits tell subsampling and depth."""
     if _OTHER_LAYOUTS.fullmatch(name):
         return None
-    digits = re.sub(r"\D", "", name)
-    alike = [other for other in FORMAT_NAMES if re.sub(r"\D", "", other) == digits]
+    if name in ("rgb", "bgr"):
+        return f"{name}24"
+    alike = [other for other in FORMAT_NAMES if other[0] == name[:1] and _digits(other) == _digits(name)]
+    if said := re.search("42[02]|444", name):
+        alike = [other for other in alike if FORMAT_NAMES[other].sampling == ":".join(said[0])]
     return next(iter(difflib.get_close_matches(name, alike, n=1, cutoff=0.7)), None)
 
 
