@@ -144,6 +144,31 @@ def test_video_fetches_match_decode(own_gl, cpu_ctx, rng, format):
         np.testing.assert_allclose(draw(own_gl, program, size)[..., :3], expected, rtol=0, atol=within)
 
 
+@pytest.mark.parametrize("size", [(6, 4), (7, 5)], ids=["one texture", "two textures"])
+def test_nv12_fetches_match_decode(own_gl, cpu_ctx, rng, size):
+    half = ((size[0] + 1) // 2, (size[1] + 1) // 2)
+    luma, chroma = rng.bytes(size[0] * size[1]), rng.bytes(2 * half[0] * half[1])
+    whole = size == (6, 4)
+    textures = (
+        [own_gl.texture((6, 6), 1, luma + chroma)]
+        if whole
+        else [own_gl.texture(size, 1, luma), own_gl.texture(half, 2, chroma)]
+    )
+    given = "a, ivec2(at)" if whole else "a, b, ivec2(at)"
+    codes = {"channels": "ycbcr", "upsample": "cubic"}
+    for call, options, within in (
+        (f"gpuext_nv12_rgb({given}, GPUEXT_BT709, GPUEXT_LIMITED)", {"matrix": "bt709"}, 2**-20),
+        (f"gpuext_fetch_nv12({given}, GPUEXT_CUBIC, GPUEXT_CENTER)", codes | {"siting": "center"}, 0),
+        (f"gpuext_fetch_nv12({given}, GPUEXT_CUBIC, GPUEXT_TOPLEFT)", codes | {"siting": "topleft"}, 0),
+    ):
+        program = program_for(own_gl, "video.glsl", "uniform sampler2D a, b;", f"vec4({call}, 1.0)")
+        for unit, texture in enumerate(textures):
+            texture.use(unit)
+            program["ab"[unit]] = unit
+        expected = gpuext.decode(luma + chroma, "nv12", size, dtype=np.float32, **options, ctx=cpu_ctx)
+        np.testing.assert_allclose(draw(own_gl, program, size)[..., :3], expected, rtol=0, atol=within)
+
+
 BOUND = "uniform sampler2D a, b; uniform gpuext_TextureState a_state, b_state;"
 
 

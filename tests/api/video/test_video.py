@@ -1,10 +1,9 @@
-"""decode, encode, their streams and VideoFrame, beside the colour formulas written out."""
+"""decode, encode, repack and their streams, beside the colour formulas written out."""
 
 import numpy as np
 import pytest
 
 import gpuext
-from gpuext import gl
 from gpuext._backends.gpu import transfer
 
 WEIGHTS = {"bt601": (0.299, 0.114), "bt709": (0.2126, 0.0722), "bt2020": (0.2627, 0.0593)}
@@ -141,6 +140,9 @@ def test_the_largest_side(ctx, rng, size):
         ({"stride": 7}, "less than the 8 bytes"),
         ({"upsample": "lanczos"}, "choose from replicate"),
         ({"upsample": [1, float("nan")]}, "finite taps"),
+        ({"interlaced": "no"}, "give True or False"),
+        ({"data": [[1, 2], [3]]}, "a list of 2; uyvy has 1 plane"),
+        ({"data": [[1, [2]]]}, "takes a buffer"),
         ({"matrix": "709"}, "choose from auto"),
         ({"dtype": np.int32}, "use uint8, uint16 or float32"),
         ({"out": np.zeros((2, 4, 4), np.uint8)}, r"shape \(2, 4, 3\)"),
@@ -154,6 +156,8 @@ def test_bad_input_names_its_cause(change, message):
 def test_bad_images_name_their_cause():
     with pytest.raises(gpuext.InputError, match=r"takes \(height, width, 3\)"):
         gpuext.encode(np.zeros((2, 2), np.uint8), "uyvy")
+    with pytest.raises(gpuext.InputError, match="ragged"):
+        gpuext.encode([[[0, 0, 0], [0, 0]]], "uyvy")
     with pytest.raises(gpuext.InputError, match="code 1024"):
         gpuext.encode(np.full((2, 2, 3), 1024, np.uint16), "v210", channels="ycbcr")
 
@@ -178,16 +182,88 @@ def test_a_bad_frame_does_not_lose_the_one_before(ctx):
         next(stream)
 
 
-@pytest.mark.parametrize("format", ["uyvy", "v210", "yuva422p"])
-def test_a_video_frame_goes_to_an_image_and_back(ctx, cpu_ctx, rng, format):
-    image = rng.integers(256, size=(*SIZE[::-1], 4), dtype=np.uint8)
-    packed = gpuext.encode(image, format, channels="rgba", ctx=cpu_ctx)
-    with ctx.video_frame(format, SIZE) as frame, ctx.framebuffer(SIZE) as framebuffer:
-        framebuffer.draw_pixels(SIZE, gl.RGBA, gl.UNSIGNED_BYTE, image)
-        frame.encode(framebuffer)
-        np.testing.assert_array_equal(frame.read(), packed)
-        frame.write(packed[::-1])
-        frame.decode(framebuffer, upsample="cubic")
-        drawn = framebuffer.read_pixels(SIZE, gl.RGBA, gl.UNSIGNED_BYTE)
-    expected = gpuext.decode(packed[::-1], format, SIZE, channels="rgba", upsample="cubic", ctx=cpu_ctx)
-    assert np.abs(drawn.astype(int) - expected.ravel()).max() <= 1
+@pytest.mark.parametrize("frames", [None, 5, b"bytes", np.uint8(3)])
+def test_a_stream_of_something_else_is_refused_at_once(frames):
+    for start in (
+        lambda: gpuext.decode_stream(frames, "uyvy", (2, 1)),
+        lambda: gpuext.encode_stream(frames, "uyvy"),
+        lambda: gpuext.repack_stream(frames, "uyvy", (2, 1), "nv12"),
+    ):
+        with pytest.raises(gpuext.InputError, match="takes an iterable of"):
+            start()
+
+
+def test_streams_resample_420(ctx, rng):
+    frames = [rng.bytes(5 * 7 + 2 * 3 * 4) for _ in range(3)]
+    options = {"siting": "topleft", "interlaced": True, "ctx": ctx}
+    images = list(gpuext.decode_stream(frames, "nv12", (5, 7), **options))
+    np.testing.assert_array_equal(images, [gpuext.decode(frame, "nv12", (5, 7), **options) for frame in frames])
+    encoded = list(gpuext.encode_stream(images, "nv12", **options))
+    np.testing.assert_array_equal(encoded, [gpuext.encode(image, "nv12", **options) for image in images])
+    moved = list(gpuext.repack_stream(frames, "nv12", (5, 7), "nv16", **options))
+    np.testing.assert_array_equal(moved, [gpuext.repack(frame, "nv12", (5, 7), "nv16", **options) for frame in frames])
+
+
+@pytest.mark.parametrize("call", ["repack", "encode", "decode"])
+def test_out_may_overlap_the_source(ctx, rng, call):
+    """v210's rows end in padding, which lies over source bytes that are yet to be read."""
+    size, memory = (50, 8), rng.integers(256, size=256 * 8, dtype=np.uint8)
+    image = memory[: 50 * 8 * 3].reshape(8, 50, 3)
+    run, out = {
+        "repack": (lambda **out: gpuext.repack(memory, "uyvy", size, "v210", **out, ctx=ctx), memory),
+        "encode": (lambda **out: gpuext.encode(image, "v210", **out, ctx=ctx), memory),
+        "decode": (lambda **out: gpuext.decode(memory, "nv12", size, **out, ctx=ctx), image),
+    }[call]
+    expected = run()
+    run(out=out)
+    np.testing.assert_array_equal(out, expected)
+
+
+def test_a_refused_call_leaves_out_alone():
+    out = np.full(128, 9, np.uint8)
+    with pytest.raises(gpuext.InputError, match="too short"):
+        gpuext.repack(bytes(3), "uyvy", (2, 1), "v210", out=out)
+    assert (out == 9).all()
+
+
+def test_what_is_too_large_for_memory_is_named(monkeypatch):
+    image = np.zeros((16384, 2, 3), np.uint8)
+    with pytest.raises(gpuext.InputError, match=r"stride 1180591620717411303424 is too large"):
+        gpuext.encode(image, "uyvy", stride=2**70)
+
+    def no_room(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(np, "zeros", no_room)
+    with pytest.raises(gpuext.InputError, match=r"16384\.0 GiB is too large for memory"):
+        gpuext.encode(image, "uyvy", stride=2**30)
+
+
+def test_a_kept_call_does_not_let_a_bad_one_through(cpu_ctx):
+    gpuext.decode(bytes(16), "uyvy", (4, 2), stride=8, ctx=cpu_ctx)
+    for size, stride in (((4.0, 2), 8), ((4, 2), 8.0)):
+        with pytest.raises(gpuext.InputError, match="whole number"):
+            gpuext.decode(bytes(16), "uyvy", size, stride=stride, ctx=cpu_ctx)
+
+
+def test_hdyc_means_bt709(ctx):
+    frame = bytes([102, 63, 240, 63]) * (64 * 32 // 2)
+    image = gpuext.decode(frame, "HDYC", (64, 32), ctx=ctx)
+    assert (image == (255, 1, 0)).all()
+    assert gpuext.encode(image, "hdyc", ctx=ctx).tobytes() == frame
+    assert gpuext.repack(frame, "hdyc", (64, 32), "rgb24", ctx=ctx).tobytes() == image.tobytes()
+    assert (gpuext.decode(frame, "hdyc", (64, 32), matrix="bt601", ctx=ctx) == (233, 0, 2)).all()
+
+
+def test_rgb_formats_give_and_take_ycbcr(ctx):
+    options = {"channels": "ycbcr", "matrix": "bt709", "ctx": ctx}
+    codes = gpuext.decode(bytes([0, 0, 255]), "bgr24", (1, 1), **options)
+    assert codes.tolist() == [[[63, 102, 240]]]
+    assert gpuext.encode(codes, "argb", **options).tolist() == [255, 255, 1, 0]
+
+
+def test_repack_changes_range(ctx):
+    full = bytes([0, 31, 255, 128, 0, 255, 128, 128, 128])
+    limited = gpuext.repack(full, "yuv444p", (3, 1), "yuv444p10", range="full", to_range="limited", ctx=ctx)
+    # 64 + 876 * 31 / 255 is 170.49; 512 - 896 * 128 / 255 is 62.24, and 512 + 896 * 127 / 255 is 958.24.
+    assert limited.view("<u2").tolist() == [64, 170, 940, 512, 62, 958, 512, 512, 512]

@@ -20,6 +20,32 @@ PIXEL_FORMATS = [
     ("yuv422p", "yuv422p", 8), ("yuva422p", "yuva422p", 8),
     *((f"yuv{a}422p{bits}", f"yuv{a}422p{bits}le", bits) for a in ("", "a") for bits in (10, 12, 16)),
 ]  # fmt: skip
+# The same for the other samplings, with the planar format that FFmpeg fills each from, and the step of its chroma.
+OTHER_SAMPLINGS = [
+    *((name, name, "yuv420p", 8, 2) for name in ("nv12", "nv21", "yuv420p")),
+    *((name, name, "yuv444p", 8, 1) for name in ("nv24", "nv42", "yuv444p")),
+    ("yuva420p", "yuva420p", "yuva420p", 8, 2), ("yuva444p", "yuva444p", "yuva444p", 8, 1),
+    *((f"p0{bits}", f"p0{bits}le", f"yuv420p{bits}le", bits, 2) for bits in (10, 12, 16)),
+    *((f"p4{bits}", f"p4{bits}le", f"yuv444p{bits}le", bits, 1) for bits in (10, 12, 16)),
+    *(
+        (f"{stem}{bits}", f"{stem}{bits}le", f"{stem}{bits}le", bits, 2 if "420" in stem else 1)
+        for stem in ("yuv420p", "yuva420p", "yuv444p", "yuva444p")
+        for bits in (10, 12, 16)
+        if (stem, bits) != ("yuva420p", 12)
+    ),
+]  # fmt: skip
+# FFmpeg lacks these. Each is one that it has, with its chroma planes swapped or its codes made shallower.
+LIKE_FFMPEGS = [
+    ("yv12", "yuv420p", 8, 2, True),
+    ("yv24", "yuv444p", 8, 1, True),
+    ("yuva420p12", "yuva420p16le", 12, 2, False),
+]
+GREYS = [("gray", "gray", 8), *((f"gray{bits}", f"gray{bits}le", bits) for bits in (10, 12, 16))]
+RGBS = [
+    *((name, name) for name in ("rgb24", "bgr24", "rgba", "bgra", "argb", "abgr")),
+    ("rgb48", "rgb48le"),
+    ("rgba64", "rgba64le"),
+]
 CODECS = {"v210": "v210", "uyvp": "bitpacked"}
 
 
@@ -42,11 +68,11 @@ def check_both_ways(ctx, format, planes, data, **stride):
     assert gpuext.encode(image, format, channels=channels, downsample="decimate", ctx=ctx, **stride).tobytes() == data
 
 
-def planar_frame(planes, bits):
-    name = f"yuv{'a' * (len(planes) == 4)}422p{f'{bits}le' * (bits > 8)}"
-    frame = av.VideoFrame(planes[0].shape[1], HEIGHT, name)
+def planar_frame(planes, bits, name=None):
+    name = name or f"yuv{'a' * (len(planes) == 4)}422p{f'{bits}le' * (bits > 8)}"
+    frame = av.VideoFrame(*planes[0].shape[::-1], name)
     for target, plane in zip(frame.planes, planes, strict=True):
-        np.frombuffer(target, plane.dtype).reshape(HEIGHT, -1)[:, : plane.shape[1]] = plane
+        np.frombuffer(target, plane.dtype).reshape(len(plane), -1)[:, : plane.shape[1]] = plane
     return frame
 
 
@@ -58,7 +84,8 @@ def encoded(frame, codec):
 
 
 def test_every_layout_is_checked_here():
-    assert {*(name for name, _, _ in PIXEL_FORMATS), *CODECS, *DEFINITIONS} == set(VIDEO_FORMATS)
+    rows = [*PIXEL_FORMATS, *OTHER_SAMPLINGS, *LIKE_FFMPEGS, *GREYS, *RGBS]
+    assert {*(row[0] for row in rows), *CODECS, *DEFINITIONS} == set(VIDEO_FORMATS)
 
 
 @pytest.mark.parametrize(("format", "pixel_format", "bits"), PIXEL_FORMATS)
@@ -67,6 +94,73 @@ def test_layout_matches_ffmpegs_pixel_format(ctx, rng, format, pixel_format, bit
     data = encoded(planar_frame(planes, bits).reformat(format=pixel_format, interpolation="POINT"), "rawvideo")
     check_both_ways(ctx, format, planes, data)
     assert video_format(pixel_format).name == format
+
+
+def sampled_planes(rng, size, bits, step, count):
+    """The planes, and the image that holds each chroma sample at all of its pixels."""
+    steps = (1, step, step, 1)[:count]
+    word = np.uint8 if bits == 8 else np.uint16
+    planes = [rng.integers(2**bits, size=(-(-size[1] // n), -(-size[0] // n)), dtype=word) for n in steps]
+    spread = [plane.repeat(n, 0).repeat(n, 1)[: size[1], : size[0]] for plane, n in zip(planes, steps, strict=True)]
+    return planes, np.stack(spread, -1)
+
+
+def check_image_both_ways(ctx, format, image, data, channels):
+    options = {"channels": channels, "ctx": ctx}
+    decoded = gpuext.decode(data, format, image.shape[1::-1], dtype=image.dtype, upsample="replicate", **options)
+    np.testing.assert_array_equal(decoded, image)
+    assert gpuext.encode(image, format, downsample="decimate", **options).tobytes() == data
+
+
+@pytest.mark.parametrize(("format", "pixel_format", "planar", "bits", "step"), OTHER_SAMPLINGS)
+def test_420_and_444_match_ffmpegs_pixel_format(ctx, rng, format, pixel_format, planar, bits, step):
+    # swscale leaves an odd last column unfilled when it interleaves deep chroma.
+    for size in [(22, 6)] if format[0] == "p" and step == 2 else [(22, 6), (21, 5), (1, 1)]:
+        planes, image = sampled_planes(rng, size, bits, step, 3 + format.startswith("yuva"))
+        frame = planar_frame(planes, bits, planar).reformat(format=pixel_format, interpolation="POINT")
+        check_image_both_ways(ctx, format, image, encoded(frame, "rawvideo"), "ycbcra"[: 2 + len(planes)])
+    assert video_format(pixel_format).name == format
+
+
+@pytest.mark.parametrize(("format", "planar", "bits", "step", "swapped"), LIKE_FFMPEGS)
+def test_layouts_that_are_like_ffmpegs(ctx, rng, format, planar, bits, step, swapped):
+    planes, image = sampled_planes(rng, (21, 5), bits, step, 3 + format.startswith("yuva"))
+    stored = [planes[0], planes[2], planes[1]] if swapped else planes
+    data = encoded(planar_frame(stored, bits, planar), "rawvideo")
+    check_image_both_ways(ctx, format, image, data, "ycbcra"[: 2 + len(planes)])
+
+
+@pytest.mark.parametrize(("format", "pixel_format", "bits"), GREYS)
+def test_grey_matches_ffmpegs_pixel_format(ctx, rng, format, pixel_format, bits):
+    (luma,), _ = sampled_planes(rng, (21, 5), bits, 1, 1)
+    neutral = np.full_like(luma, 2 ** (bits - 1))
+    data = encoded(planar_frame([luma], bits, pixel_format), "rawvideo")
+    check_image_both_ways(ctx, format, np.dstack([luma, neutral, neutral]), data, "ycbcr")
+    rgb = gpuext.decode(data, format, (21, 5), dtype=np.float32, range="full", ctx=ctx)
+    np.testing.assert_allclose(rgb, np.dstack([luma / (2**bits - 1)] * 3), atol=2**-22)
+
+
+@pytest.mark.parametrize(("format", "pixel_format"), RGBS)
+def test_rgb_matches_ffmpegs_pixel_format(ctx, rng, format, pixel_format):
+    channels = "rgba" if "a" in format else "rgb"
+    deep = pixel_format.endswith("le")
+    image = rng.integers(65536 if deep else 256, size=(5, 21, len(channels)), dtype=np.uint16 if deep else np.uint8)
+    frame = av.VideoFrame.from_ndarray(image, pixel_format if deep else {"rgb": "rgb24", "rgba": "rgba"}[channels])
+    check_image_both_ways(ctx, format, image, encoded(frame.reformat(format=pixel_format), "rawvideo"), channels)
+
+
+@pytest.mark.parametrize(
+    ("format", "stride", "each"),
+    [("nv12", 8, (8, 8)), ("nv12", 5, (5, 6)), ("i420", 8, (8, 4, 4)), ("i420", 7, (7, 4, 4)), ("nv24", 8, (8, 16))],
+)
+def test_one_stride_at_an_odd_size(ctx, rng, format, stride, each):
+    planes, image = sampled_planes(rng, (5, 3), 8, 1 if format == "nv24" else 2, 3)
+    if len(each) == 2:
+        planes = [planes[0], np.dstack(planes[1:]).reshape(len(planes[1]), -1)]
+    padded = [np.pad(plane, ((0, 0), (0, n - plane.shape[1]))) for plane, n in zip(planes, each, strict=True)]
+    options = {"channels": "ycbcr", "stride": stride, "ctx": ctx}
+    np.testing.assert_array_equal(gpuext.decode(padded, format, (5, 3), upsample="replicate", **options), image)
+    assert gpuext.encode(image, format, downsample="decimate", **options).tobytes() == b"".join(map(bytes, padded))
 
 
 def test_uyvp_matches_ffmpegs_codec(ctx, rng):
@@ -211,11 +305,27 @@ def test_depth_changes(ctx, source, target, range, codes, expected):
     [
         ("YUY2", "yuyv"), ("yuvs", "yuyv"), ("2vuy", "uyvy"), ("HDYC", "uyvy"), ("UYVY422", "uyvy"), ("V210", "v210"),
         ("yuv422p10le", "yuv422p10"), ("I422_10LE", "yuv422p10"), ("Y42B", "yuv422p"), ("yuvj422p", "yuv422p"),
+        ("I420", "yuv420p"), ("IYUV", "yuv420p"), ("yuv420", "yuv420p"), ("yuv422", "yuv422p"), ("yuv444", "yuv444p"),
+        ("Y800", "gray"), ("grey", "gray"), ("P010LE", "p010"),
     ],
 )  # fmt: skip
 def test_aliases_in_any_case(cpu_ctx, alias, name):
-    image = np.arange(12, dtype=np.uint8).reshape(1, 4, 3) * 20
-    assert gpuext.encode(image, alias, ctx=cpu_ctx).tobytes() == gpuext.encode(image, name, ctx=cpu_ctx).tobytes()
+    image, options = np.arange(24, dtype=np.uint8).reshape(2, 4, 3) * 10, {"matrix": "bt601", "ctx": cpu_ctx}
+    assert gpuext.encode(image, alias, **options).tobytes() == gpuext.encode(image, name, **options).tobytes()
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("uyvv", "uyvy"), ("v21o", "v210"), ("yuv42op", "yuv420p"), ("nv12m", "nv12"), ("rgb", "rgb24"),
+        *((other, None) for other in ("nv11", "nv20", "yuv411p", "yuv440p", "yuv420p14", "yuv420p10be", "p014")),
+        *((other, None) for other in ("ayuv", "vuya", "r210", "v410", "y41p", "yuv16", "uyvy10", "rgb565", "")),
+    ],
+)  # fmt: skip
+def test_no_other_subsampling_or_depth_is_suggested(typed, meant):
+    with pytest.raises(gpuext.InputError, match="unknown format") as refusal:
+        video_format(typed)
+    assert re.findall(r"did you mean (\w+)", str(refusal.value)) == [meant] * bool(meant)
 
 
 def test_no_name_stands_for_two_layouts():
