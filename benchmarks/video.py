@@ -1,11 +1,13 @@
 """decode and encode beside swscale, FFmpeg's v210 codec, OpenCV and libyuv.
 
 Errors are in codes of the result, against the float64 formulas of the cpu back end with the same chroma filter.
+`python -m benchmarks.video [WORD]` runs only the parts whose names hold WORD.
 """
 
 import ctypes
+import sys
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import av
@@ -43,7 +45,10 @@ def _error_from(truth: Array, values: Callable[[Any], Array] = np.asarray) -> Ca
 
 def _frame(pixels: Array, format: str) -> av.VideoFrame:
     frame = av.VideoFrame(*SIZE, format)
-    frame.planes[0].update(pixels.tobytes())
+    data, start = pixels.tobytes(), 0
+    for plane in frame.planes:  # at this width FFmpeg pads no row
+        plane.update(data[start : start + plane.buffer_size])
+        start += plane.buffer_size
     return frame
 
 
@@ -62,14 +67,15 @@ def _v210_codec(mode: Any) -> Any:
     return codec
 
 
-def _libyuv(uyvy: Array) -> Callable[[], Array]:
-    convert: Any = ctypes.CDLL("libyuv.so.0").UYVYToARGB
-    convert.argtypes = [ctypes.c_void_p, ctypes.c_int] * 2 + [ctypes.c_int] * 2
+def _libyuv(name: str, planes: Sequence[Array], result_bytes: int) -> Callable[[], Array]:
+    """Each plane is `[row, byte]`, and so is the result. libyuv's ARGB is B, G, R, A in memory."""
+    convert: Any = getattr(ctypes.CDLL("libyuv.so.0"), name)
+    convert.argtypes = [ctypes.c_void_p, ctypes.c_int] * (len(planes) + 1) + [ctypes.c_int] * 2
 
     def run() -> Array:
-        bgra = np.empty((HEIGHT, WIDTH, 4), np.uint8)
-        convert(uyvy.ctypes.data, 2 * WIDTH, bgra.ctypes.data, 4 * WIDTH, WIDTH, HEIGHT)
-        return bgra
+        result = np.empty((HEIGHT, WIDTH * result_bytes), np.uint8)
+        convert(*(part for rows in (*planes, result) for part in (rows.ctypes.data, rows.strides[0])), WIDTH, HEIGHT)
+        return result
 
     return run
 
@@ -80,13 +86,13 @@ def _resident(ctx: gpuext.Context, work: Callable[[], object]) -> Contender:
         assert ctx.moderngl is not None
         ctx.moderngl.finish()
 
-    return Contender("gpuext, resident", run)
+    return Contender("gpuext, fragment, resident", run)
 
 
 def _ours(
     function: Callable[..., Array], error: Callable[[Any], str], *arguments: Any, **options: Any
 ) -> list[Contender]:
-    contexts = {name: gpuext.Context(name) for name in ("fragment", "compute")}
+    contexts = {name: gpuext.Context(name) for name in ("native", "fragment", "compute")}
     return [
         Contender(f"gpuext, {name}", lambda ctx=ctx: function(*arguments, **options, ctx=ctx), error)  # type: ignore[misc]
         for name, ctx in contexts.items()
@@ -103,20 +109,38 @@ def _decoding(format: str, frame: Array, dtype: Any, upsample: str) -> tuple[lis
     return [*ours, _resident(ctx, lambda: held.decode(target, **options))], truth
 
 
-def _decode_uyvy(uyvy: Array) -> None:
-    frame, accurate, default = _frame(uyvy, "uyvy422"), _swscale("rgba", _ACCURATE), _swscale("rgba", _DEFAULT)
-    ours, truth = _decoding("uyvy", uyvy, np.uint8, "average")
-    peer = Contender("swscale, accurate with full chroma", lambda: _plane(accurate(frame)), _error_from(truth))
-    compare("1080p uyvy to RGBA8, averaged chroma", [*ours, peer])
-
-    ours, truth = _decoding("uyvy", uyvy, np.uint8, "replicate")
-    pixels = uyvy.reshape(HEIGHT, WIDTH, 2)
+def _decode_8_bits(format: str, data: Array) -> None:
+    pixel_format, by_opencv, by_libyuv = {
+        "uyvy": ("uyvy422", cv2.COLOR_YUV2RGBA_UYVY, "UYVYToARGB"),
+        "nv12": ("nv12", cv2.COLOR_YUV2RGBA_NV12, "NV12ToARGB"),
+    }[format]
+    pixels = data.reshape(HEIGHT, WIDTH, 2) if format == "uyvy" else data.reshape(-1, WIDTH)
+    planes = [pixels] if format == "uyvy" else [pixels[:HEIGHT], pixels[HEIGHT:]]
+    frame, accurate, default = _frame(data, pixel_format), _swscale("rgba", _ACCURATE), _swscale("rgba", _DEFAULT)
+    ours, truth = _decoding(format, data, np.uint8, "average")
+    replicated = gpuext.decode(
+        data, format, SIZE, channels="rgba", upsample="replicate", matrix=_MATRIX, ctx=gpuext.Context("cpu")
+    )
     peers = [
-        Contender("swscale, default", lambda: _plane(default(frame)), _error_from(truth)),
-        Contender("OpenCV", lambda: cv2.cvtColor(pixels, cv2.COLOR_YUV2RGBA_UYVY), _error_from(truth)),
-        Contender("libyuv", _libyuv(uyvy), _error_from(truth[..., [2, 1, 0, 3]])),
+        Contender("swscale, accurate with full chroma", lambda: _plane(accurate(frame)), _error_from(truth)),
+        Contender("swscale, default (replicates)", lambda: _plane(default(frame)), _error_from(replicated)),
+        Contender("OpenCV (replicates)", lambda: cv2.cvtColor(pixels, by_opencv), _error_from(replicated)),
+        Contender("libyuv (replicates)", _libyuv(by_libyuv, planes, 4), _error_from(replicated[..., [2, 1, 0, 3]])),
     ]
-    compare("1080p uyvy to RGBA8, replicated chroma", [*ours, *peers])
+    compare(f"1080p {format} to RGBA8, averaged chroma", [*ours, *peers])
+
+
+def _decode_to_bgr(uyvy: Array) -> None:
+    options: dict[str, Any] = {"channels": "bgr", "matrix": _MATRIX}
+    averaged, replicated = (
+        _error_from(gpuext.decode(uyvy, "uyvy", SIZE, upsample=mode, **options, ctx=gpuext.Context("cpu")))
+        for mode in ("average", "replicate")
+    )
+    pixels = uyvy.reshape(HEIGHT, WIDTH, 2)
+    peer = Contender("OpenCV (replicates)", lambda: cv2.cvtColor(pixels, cv2.COLOR_YUV2BGR_UYVY), replicated)
+    compare(
+        "1080p uyvy to BGR8, averaged chroma", [*_ours(gpuext.decode, averaged, uyvy, "uyvy", SIZE, **options), peer]
+    )
 
 
 def _decode_v210(v210: Array) -> None:
@@ -145,6 +169,10 @@ def _encode(rgba: Array, format: str, peer: str, by_peer: Callable[[av.VideoFram
         _resident(ctx, lambda: held.encode(source, **options)),
         Contender(peer, lambda: by_peer(frame), error),
     ]
+    if format == "uyvy":
+        bgra = np.ascontiguousarray(rgba[..., [2, 1, 0, 3]])
+        box = _error_from(codes(gpuext.encode(rgba, format, siting="center", **options, ctx=cpu)), codes)
+        contenders.append(Contender("libyuv (the mean of each pair)", _libyuv("ARGBToUYVY", [bgra], 2), box))
     compare(f"1080p RGBA8 to {format}, averaged chroma", contenders)
 
 
@@ -161,19 +189,34 @@ def _stream(uyvy: Array) -> None:
     compare(f"{_STREAMED} frames of 1080p uyvy to RGBA8", contenders)
 
 
-def run() -> None:
-    rgba = photograph(SIZE)
-    uyvy, v210 = (gpuext.encode(rgba, format, channels="rgba", matrix=_MATRIX) for format in ("uyvy", "v210"))
-    _decode_uyvy(uyvy)
-    _decode_v210(v210)
-
-    to_uyvy, to_planes, codec = _swscale("uyvy422", _ACCURATE), _swscale("yuv422p10le", _ACCURATE), _v210_codec("w")
-    _encode(rgba, "uyvy", "swscale, accurate", lambda frame: _plane(to_uyvy(frame)))
-    _encode(
-        rgba,
-        "v210",
-        "accurate swscale, FFmpeg's codec",
-        lambda frame: np.frombuffer(codec.encode(to_planes(frame))[0], np.uint8),
-    )
-    _stream(uyvy)
+def _small_call(uyvy: Array) -> None:
     compare("A warm call on 64x64 uyvy", _ours(gpuext.decode, lambda _: "", uyvy[: 64 * 64 * 2], "uyvy", (64, 64)))
+
+
+def run(word: str = "") -> None:
+    rgba = photograph(SIZE)
+    uyvy, nv12, v210 = (gpuext.encode(rgba, name, channels="rgba", matrix=_MATRIX) for name in ("uyvy", "nv12", "v210"))
+    to_uyvy, to_planes, codec = _swscale("uyvy422", _ACCURATE), _swscale("yuv422p10le", _ACCURATE), _v210_codec("w")
+
+    def to_v210(frame: av.VideoFrame) -> Array:
+        return np.frombuffer(codec.encode(to_planes(frame))[0], np.uint8)
+
+    parts: dict[str, Callable[[], None]] = {
+        "decode uyvy": lambda: _decode_8_bits("uyvy", uyvy),
+        "decode nv12": lambda: _decode_8_bits("nv12", nv12),
+        "decode to bgr": lambda: _decode_to_bgr(uyvy),
+        "decode v210": lambda: _decode_v210(v210),
+        "encode uyvy": lambda: _encode(rgba, "uyvy", "swscale, accurate", lambda frame: _plane(to_uyvy(frame))),
+        "encode v210": lambda: _encode(rgba, "v210", "accurate swscale, FFmpeg's codec", to_v210),
+        "stream": lambda: _stream(uyvy),
+        "small": lambda: _small_call(uyvy),
+    }
+    if not any(word in name for name in parts):
+        sys.exit(f"no part's name holds {word!r}; they are {', '.join(parts)}")
+    for name, part in parts.items():
+        if word in name:
+            part()
+
+
+if __name__ == "__main__":
+    run(" ".join(sys.argv[1:]))

@@ -114,8 +114,8 @@ def check_image_both_ways(ctx, format, image, data, channels):
 
 @pytest.mark.parametrize(("format", "pixel_format", "planar", "bits", "step"), OTHER_SAMPLINGS)
 def test_420_and_444_match_ffmpegs_pixel_format(ctx, rng, format, pixel_format, planar, bits, step):
-    # swscale leaves an odd last column unfilled when it interleaves deep chroma.
-    for size in [(22, 6)] if format[0] == "p" and step == 2 else [(22, 6), (21, 5), (1, 1)]:
+    # swscale leaves the last column of an odd width unfilled in these two, though not in p012.
+    for size in [(22, 6), (22, 5)] if format in ("p010", "p016") else [(22, 6), (21, 5), (1, 1)]:
         planes, image = sampled_planes(rng, size, bits, step, 3 + format.startswith("yuva"))
         frame = planar_frame(planes, bits, planar).reformat(format=pixel_format, interpolation="POINT")
         check_image_both_ways(ctx, format, image, encoded(frame, "rawvideo"), "ycbcra"[: 2 + len(planes)])
