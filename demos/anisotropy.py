@@ -14,6 +14,7 @@ from gpuext import gl
 from gpuext.viewer import Painter, Rect, Window
 
 from . import controls
+from .canvas import Canvas, Detail
 from .controls import AMBER, BLUE, GREY, WHITE, Choice, Clock, ColourMap, Floats
 from .pictures import Picture, airfield
 from .taps import MOST_TAPS, TapFinder, draw_taps
@@ -78,6 +79,7 @@ class Demo:
         self.levels = level_numbers(window.gl, self.ground.size)
         self.colour_map = ColourMap(window, "CET_L8", cyclic=False)
         self.painters = {shader: Painter(window, shader) for shader in {panel.shader for panel in PANELS}}
+        self.canvases, self.detail = {panel: Canvas(window) for panel in PANELS}, Detail(window)
         self.tap_finder = TapFinder(window.gl)
 
         self.shows, self.clock = Choice("Picture", "Taps N", "Level λ"), Clock(window)
@@ -120,10 +122,16 @@ class Demo:
         rect = rects[self.probed]
         view, pixel = camera(rect, self.clock.seconds, self.altitude), np.floor(self.probe * rect[2:]) + 0.5
         self.draw_sidebar(view, pixel)
+        # What the panels show is settled by these. While they stay the same, nothing is shaded again.
+        scene = (view, self.anisotropy, self.shows.value, rects)
+        self.detail.follow(scene)
         for panel, rect in rects.items():
-            self.draw_panel(panel, rect, view)
+            self.draw_panel(panel, rect, view, scene)
             with controls.clipped(rect):
                 controls.ring(self.window, tuple(pixel + rect[:2]), 6, panel.colour if panel == self.probed else GREY)
+        if self.detail.share < 1:
+            corner = np.subtract(self.window.size, 10 * self.window.scale)
+            controls.tag(f"{self.detail.share:.0%} detail while it moves", tuple(corner), GREY, pivot=(1, 1))
 
     def follow_pointer(self) -> None:
         pointer = self.window.pointer
@@ -134,7 +142,7 @@ class Demo:
                 if pointer.clicks == 2:
                     self.enlarge(panel)
 
-    def draw_panel(self, panel: Panel, rect: Rect, view: Uniforms) -> None:
+    def draw_panel(self, panel: Panel, rect: Rect, view: Uniforms, scene: object) -> None:
         anisotropy, gap = self.anisotropy_of(panel), 10 * self.window.scale
         title = panel.title if panel == TRILINEAR else f"{panel.title}, up to {anisotropy}×"
         if panel == DRIVER and self.window.gl.max_anisotropy <= 1:
@@ -147,8 +155,11 @@ class Demo:
                 return
         texture = self.levels if self.shows.value == "Level λ" else self.ground
         texture.anisotropy = anisotropy if panel == DRIVER else 1
-        self.painters[panel.shader].paint(
+        self.canvases[panel].paint(
+            self.painters[panel.shader],
             rect,
+            self.detail.share,
+            scene,
             ground=texture,
             **view,
             anisotropy=anisotropy,
@@ -168,7 +179,7 @@ class Demo:
             imgui.separator_text("Show")
             self.shows.draw(self.window)
             if self.shows.value == "Taps N":
-                self.draw_legend({str(8**n): math.log(8**n, MOST_TAPS) for n in range(4)})
+                self.draw_legend({str(n): math.log(n, MOST_TAPS) for n in (1, 2, 8, 32, MOST_TAPS)})
                 controls.note("Lookups for each pixel. Area's are bilinear; the others' are trilinear.")
             elif self.shows.value == "Level λ":
                 self.draw_legend({str(n): n / MOST_LEVELS for n in range(0, MOST_LEVELS + 1, 2)})

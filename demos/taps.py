@@ -10,7 +10,7 @@ import gpuext
 
 from .controls import SHADE, WHITE, Floats, Point
 
-MOST_TAPS = 4 * 2 * 64  # of `area`, at the greatest anisotropy
+MOST_TAPS = 2 * 64  # of `area`, at the greatest anisotropy
 
 
 class Taps(NamedTuple):

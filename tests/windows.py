@@ -103,6 +103,15 @@ class DrivenWindow:
         left, top, right, bottom = self.widget(label)
         self.click(left + along * (right - left - 1), (top + bottom) / 2)
 
+    def choose(self, combo, choice):
+        """A list is elsewhere in its first frames, so this waits for it to settle."""
+        self.click_widget(combo)
+        self.widget(choice)
+        opened = self.frames
+        self.move(1, 1)
+        self.wait_for(lambda: self.frames > opened + 2)
+        self.click_widget(choice)
+
     def pixels(self):
         """What the X server shows, as RGB rows from the top."""
         dump = subprocess.run(["xwd", "-silent", "-nobdrs", "-id", self.id], env=self._env, capture_output=True).stdout

@@ -1,23 +1,31 @@
-"""The ways to decode a frame, and doing it to host memory: for the inspector, and for saving."""
+"""The ways to decode a frame."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpuext._api.context import Context
-from gpuext._api.video.frame_memory import FrameMemory
-from gpuext._api.video.functions import decode, encode
+from gpuext._descriptions.transfer import Transfer
+from gpuext._descriptions.video import video_transfers
 from gpuext._descriptions.video.choices import MATRICES, RANGES, SITINGS, UPSAMPLE_MODES
-from gpuext._media.video.source import Description, Frame
+from gpuext._descriptions.video.formats import VideoFormat
+from gpuext._media.video.source import Description
 
-CHOICES = {
+_CHOICES = {
     "upsample": UPSAMPLE_MODES,
     "siting": SITINGS,
     "matrix": tuple(matrix for matrix in MATRICES if matrix != "auto"),
     "range": RANGES,
 }
+
+
+def choices_for(format: VideoFormat) -> dict[str, tuple[str, ...]]:
+    """The settings that make a difference to this format."""
+    settings = {"RGB": (), "grey": ("range",), "4:4:4": ("matrix", "range")}.get(format.sampling, _CHOICES)
+    return {
+        setting: tuple(word for word in _CHOICES[setting] if word != "topleft" or format.sampling == "4:2:0")
+        for setting in settings
+    }
 
 
 class Decoding(NamedTuple):
@@ -27,10 +35,16 @@ class Decoding(NamedTuple):
     siting: str
     matrix: str
     range: str
+    interlaced: bool = False
 
     @classmethod
     def described(cls, description: Description, upsample: str | tuple[float, ...]) -> "Decoding":
-        return cls(upsample, description.siting, description.matrix, description.range)
+        return cls(upsample, description.siting, description.matrix, description.range, description.interlaced)
+
+    @property
+    def tags(self) -> dict[str, Any]:
+        """Those that `encode` takes too."""
+        return {name: value for name, value in self._asdict().items() if name != "upsample"}
 
     def word(self, setting: str) -> str:
         value = getattr(self, setting)
@@ -39,48 +53,13 @@ class Decoding(NamedTuple):
     def changed(self, setting: str, value: Any) -> "Decoding":
         return self._replace(**{setting: value})
 
-    def cycled(self, setting: str) -> "Decoding":
-        return self.changed(setting, following(CHOICES[setting], self.word(setting)))
+    def transfer(self, format: VideoFormat, channels: str) -> Transfer:
+        """What `decode` would do, to float32."""
+        target = video_transfers.array_layout(format, channels, np.float32)
+        filter = video_transfers.upsampling(self.upsample, self.siting, self.interlaced, False)
+        return video_transfers.decoding(format, target, video_transfers.Colour(self.matrix, self.range), filter)
 
 
 def following(choices: Sequence[str], choice: str, step: int = 1) -> str:
     """Round and round. After something that is not a choice comes the first."""
     return choices[(choices.index(choice) + step) % len(choices)] if choice in choices else choices[0]
-
-
-def encoding(description: Description) -> dict[str, Any]:
-    """The keyword arguments that bring an RGB or 4:4:4 source to 4:2:2."""
-    return {"matrix": description.matrix, "range": description.range, "siting": description.siting}
-
-
-def decode_rows(
-    description: Description, frame: Frame, rows: slice, ctx: Context, decoding: Decoding, **options: Any
-) -> NDArray[Any]:
-    """Some rows of the picture. No filter looks beyond its own row, so they are as in the whole."""
-    name, width = description.format.name, description.padded_size[0]
-    data: Any
-    if description.channels is None:
-        planes = FrameMemory(name, description.padded_size, frame.stride).read_from(frame.data)
-        data = [np.ascontiguousarray(plane[rows]) for plane in planes]
-        stride = [plane.shape[1] for plane in data]
-    else:
-        data = encode(frame.data[rows], name, channels=description.channels, ctx=ctx, **encoding(description))
-        stride = None
-    size = (width, len(range(description.size[1])[rows]))
-    image = decode(data, name, size, stride=stride, ctx=ctx, **decoding._asdict(), **options)
-    return image[:, : description.size[0]]
-
-
-class Reading(NamedTuple):
-    codes: list[int]
-    """Y, Cb, Cr, and alpha if there is one, as stored: the chroma is that of the pixel's pair."""
-    rgb: list[int]
-
-
-def inspect(description: Description, frame: Frame, pixel: tuple[int, int], decoding: Decoding) -> Reading:
-    """From the frame's bytes in host memory, so that the window never waits for a readback."""
-    x, row = pixel[0], slice(pixel[1], pixel[1] + 1)
-    channels = "ycbcra" if description.format.has_alpha else "ycbcr"
-    with Context("cpu") as ctx:
-        codes = decode_rows(description, frame, row, ctx, decoding._replace(upsample="replicate"), channels=channels)
-        return Reading(codes[0, x].tolist(), decode_rows(description, frame, row, ctx, decoding)[0, x].tolist())

@@ -15,7 +15,7 @@ def _both_ways(back: str, on: str, action: Callable[[int], None]) -> dict[str, C
     return {back: partial(action, -1), on: partial(action, 1)}
 
 
-def bind_keys(window: Window, state: State) -> None:
+def bind_keys(window: Window, state: State, save: Callable[[], None]) -> None:
     def toggle(name: str) -> Callable[[], None]:
         return lambda: setattr(state, name, not getattr(state, name))
 
@@ -31,7 +31,7 @@ def bind_keys(window: Window, state: State) -> None:
         state.change_layout(format=following(list(VIDEO_FORMATS), state.description.format.name, step))
 
     def change_width(step: int) -> None:
-        state.change_layout(width=state.description.size[0] + 2 * step)
+        state.change_layout(width=state.description.size[0] + state.format.layout.subsampling[0] * step)
 
     def change_stride(step: int) -> None:
         state.change_layout(stride=(state.description.stride or (0,))[0] + step)
@@ -53,11 +53,12 @@ def bind_keys(window: Window, state: State) -> None:
     window.describe("Wheel   Drag", "Zoom, pan")
     window.describe("Double click", "1:1 or fit")
 
-    bind({"v": partial(state.cycle_view, 1), "V": partial(state.cycle_view, -1)}, "Y, Cb, Cr, alpha alone")
-    bind({"o": toggle("marks")}, "Mark out of range")
+    bind({"v": partial(state.cycle_view, 1), "V": partial(state.cycle_view, -1)}, "Each component alone")
+    bind({"o": state.toggle_marks}, "Mark out of range")
     for key, setting in _SETTING_KEYS.items():
         sides = {key: partial(state.cycle_setting, setting, 0), key.upper(): partial(state.cycle_setting, setting, 1)}
         bind(sides, f"{setting.capitalize()} (Shift: right)")
+    bind({"h": state.toggle_tone_mapping, "H": state.cycle_transfer}, "Tone mapping; SDR, PQ, HLG")
     bind({"x": state.toggle_split}, "Split, to compare")
 
     bind({"t": partial(cycle_format, 1), "T": partial(cycle_format, -1)}, "A raw file's format")
@@ -67,4 +68,4 @@ def bind_keys(window: Window, state: State) -> None:
     bind({"w": partial(toggle_panel, "shows_scopes")}, "Scopes")
     bind({"p": partial(toggle_panel, "shows_settings")}, "Settings panel")
     bind({"tab": toggle("shows_panels")}, "Hide or show all panels")
-    bind({"s": lambda: state.save_frame(window.ctx)}, "Save the frame as PNG")
+    bind({"s": save}, "Save the frame as PNG")

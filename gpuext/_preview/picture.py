@@ -1,152 +1,77 @@
-"""The frame on the device: uploaded once, decoded as often as the settings change, and drawn at any zoom."""
+"""Draws the visible part of a frame at any zoom, upright, and works out again only what has changed."""
 
 import math
-from contextlib import ExitStack
-from typing import Any, NamedTuple
 
-import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
-from gpuext import gl
-from gpuext._api.gl.framebuffer import Framebuffer
-from gpuext._media.video.source import Description, Frame
-from gpuext._preview.codes import CodePass, Codes
-from gpuext._preview.decoding import Decoding, encoding
-from gpuext._preview.view import Placement
-from gpuext.viewer import Painter, Rect, Window
+from gpuext._descriptions.video.formats import video_format
+from gpuext._preview.decoding import Decoding
+from gpuext._preview.passes import Passes
+from gpuext._preview.planes import Planes, block_pixels
+from gpuext._preview.resampler import Look, Resampler
+from gpuext._preview.view import Placement, Turn
+from gpuext._preview.weights import Axis, Weights, zoom_weights
+from gpuext.viewer import Rect, Window
 
-COMPONENTS = ("Y", "Cb", "Cr", "alpha")
-_MOST_UNROLLED_TAPS = 8
-
-
-class Look(NamedTuple):
-    decoding: Decoding
-    component: str | None
-    """One of COMPONENTS, or None for colour."""
-    marks: bool
-    """Whether codes outside the limited range are painted over."""
+_FLAT_FORMAT = video_format("rgba")
+_FLAT_LOOK = Look(Decoding("replicate", "left", "bt709", "full"))
+_CHECKER_SIDE = 8
 
 
-class _Image:
-    """A framebuffer, and what it holds now."""
-
-    def __init__(self, buffer: Framebuffer) -> None:
-        self.buffer = buffer
-        target: Any = buffer.moderngl
-        self.target: moderngl.Framebuffer = target
-        self.texture: moderngl.Texture = target.color_attachments[0]
-        self.holds: object = None
+def _one_to_one(pixels: range, side: int) -> Weights:
+    return zoom_weights(Axis(len(pixels), pixels.start, 1), side)
 
 
-def picture_shader(taps: tuple[int, int], alpha: bool) -> str:
-    counts = f"ivec2{taps}" if max(taps) <= _MOST_UNROLLED_TAPS else "taps"
-    macros = f"#define TAPS {counts}\n#define ALPHA {str(alpha).lower()}\n"
-    return f'#version 330 core\n{macros}#include "gpuext/preview/picture.glsl"\n'
-
-
-def _taps_and_reach(scale: float) -> tuple[int, float]:
-    """The filter along one axis, for `scale` screen pixels to a picture pixel."""
-    if scale < 1:
-        # A tent about as wide as two screen pixels. Under 3 taps, the finest detail would beat against the screen.
-        taps = max(3, round(2 / scale))
-        return taps, taps / 2
-    if scale == round(scale):
-        return 1, 1.0
-    return 2, (1 + 1 / scale) / 2  # each of two pixels counts for as much of the screen pixel as it covers
+def _flat_planes(resampler: Resampler, planes: Planes) -> Planes:
+    resampler.load(planes)
+    texture = resampler.flatten(planes)
+    return Planes(_FLAT_FORMAT, texture.size, (texture,))
 
 
 class Picture:
-    def __init__(self, window: Window) -> None:
+    """One for each side of a split."""
+
+    def __init__(self, window: Window, passes: Passes) -> None:
         self._window = window
-        self._painters: dict[str, Painter] = {}
-        self._passes: dict[str, CodePass] = {}
-        self._objects = ExitStack()
-        self._images: dict[object, _Image] = {}
-        self._description: Description | None = None
+        self._flattener, self._scaler = Resampler(passes), Resampler(passes)
+        self._prepared: object = None
+        self._loaded: Planes | None = None
 
-    def load(self, description: Description, frame: Frame) -> None:
-        if description is not self._description:
-            self._objects.close()
-            self._images.clear()
-            self._description = description
-            video = self._window.ctx.video_frame(description.format.name, description.padded_size)
-            self._video = self._objects.enter_context(video)
-        for image in self._images.values():
-            image.holds = None
-        if description.channels is None:
-            self._video.write(frame.data, stride=frame.stride)
-        else:
-            self._encode(description, frame.data)
-
-    def codes(self, upsample: str | tuple[float, ...] = "replicate", siting: str = "left") -> Codes:
-        """By default, as stored."""
-        assert self._description is not None
-        depth = self._description.format.depth
-        image = self._image("codes", gl.RGBA8 if depth == 8 else gl.RGBA16)
-        if image.holds != (upsample, siting):
-            self._video.decode(image.buffer, channels="ycbcra", upsample=upsample, siting=siting)
-            image.holds = (upsample, siting)
-        return Codes(image.texture, depth, self._description.size)
-
-    def draw(self, side: int, look: Look, placement: Placement, within: Rect, field: int | None) -> None:
-        """Draws the part that lies `within`. Each `side` of a split keeps its own decoded picture."""
-        assert self._description is not None
-        size = self._description.size
-        (left, top), (right, bottom) = placement.corner, map(round, placement.to_screen(size))
+    def draw(
+        self, planes: Planes, look: Look, placement: Placement, within: Rect, turn: Turn, field: int | None
+    ) -> None:
+        (left, top), (right, bottom) = placement.corner, map(round, placement.to_screen(turn.swap(*planes.size)))
         x, y = max(left, within.x), max(top, within.y)
-        rect = Rect(x, y, min(right, within.x + within.width) - x, min(bottom, within.y + within.height) - y)
-        (across, reach_x), (down, reach_y) = map(_taps_and_reach, placement.scale)
+        width, height = min(right, within.x + within.width) - x, min(bottom, within.y + within.height) - y
+        if width <= 0 or height <= 0:
+            return
+        columns, rows = turn.swap(Axis(width, x - left, placement.scale[0]), Axis(height, y - top, placement.scale[1]))
+        axes = (columns._replace(mirrored=turn.mirrored[0]), rows._replace(mirrored=turn.mirrored[1], field=field))
 
-        source = picture_shader((across, down), self._description.format.has_alpha)
-        if source not in self._painters:
-            self._painters[source] = Painter(self._window, source)
-        self._painters[source].paint(
-            rect,
-            picture=self._decoded(side, look),
-            last_pixel=(size[0] - 1, size[1] - 1),
-            origin=placement.to_picture((x, y)),
-            spacing=(1 / placement.scale[0], 1 / placement.scale[1]),
-            reach=(reach_x, reach_y),
-            taps=(across, down),
-            field=-1 if field is None else field,
-            checker_side=math.ceil(8 * self._window.scale),
-        )
+        flattens = look.marks or (planes.format.has_alpha and block_pixels(planes.format.layout) == 2)
+        if (wanted := (planes.format, planes.size, look, axes)) != self._prepared:
+            weights = list(map(zoom_weights, axes, planes.size))
+            scaled = planes
+            if flattens:
+                visible = (_one_to_one(each.reach, side) for each, side in zip(weights, planes.size, strict=True))
+                self._flattener.prepare(planes, look, next(visible), next(visible), flattens=True)
+                scaled, look = _flat_planes(self._flattener, planes), _FLAT_LOOK
+                weights = [each._replace(inputs=each.inputs - each.reach.start) for each in weights]
+            self._scaler.prepare(scaled, look, weights[0], weights[1], flattens=False)
+            self._scaler.load(scaled)
+        elif planes is not self._loaded:
+            self._scaler.load(_flat_planes(self._flattener, planes) if flattens else planes)
+        self._prepared, self._loaded = wanted, planes
 
-    def _image(self, purpose: object, internal_format: int) -> _Image:
-        assert self._description is not None
-        if (purpose, internal_format) not in self._images:
-            buffer = self._window.ctx.framebuffer(self._description.padded_size, internal_format)
-            self._images[purpose, internal_format] = _Image(self._objects.enter_context(buffer))
-        return self._images[purpose, internal_format]
+        screen = self._window.gl.screen
+        screen.viewport = (x, self._window.size[1] - y - height, width, height)
+        self._scaler.draw(screen, turn.transposed, math.ceil(_CHECKER_SIDE * self._window.scale))
 
-    def _encode(self, description: Description, pixels: Any) -> None:
-        """An RGB or 4:4:4 frame becomes 4:2:2 on the device, so that it too is never read back."""
-        stored, element = {
-            "uint8": (gl.RGBA8, gl.UNSIGNED_BYTE),
-            "uint16": (gl.RGBA16, gl.UNSIGNED_SHORT),
-            "float32": (gl.RGBA32F, gl.FLOAT),
-        }[pixels.dtype.name]
-        buffer = self._image("source", stored).buffer
-        with self._window.ctx.pixel_state({gl.UNPACK_ALIGNMENT: 1}):
-            layout = gl.RGB if pixels.shape[2] == 3 else gl.RGBA
-            buffer.draw_pixels(description.padded_size, layout, element, np.ascontiguousarray(pixels))
-        channels = "rgba" if description.channels in ("rgb", "rgba") else "ycbcra"
-        self._video.encode(buffer, channels=channels, **encoding(description))
-
-    def _decoded(self, side: int, look: Look) -> moderngl.Texture:
-        image = self._image(side, gl.RGBA8)
-        if image.holds != look:
-            if look.component is None:
-                self._video.decode(image.buffer, **look.decoding._asdict())
-            else:
-                codes = self.codes(look.decoding.upsample, look.decoding.siting)
-                self._pass("component").run(codes, image.target, component=COMPONENTS.index(look.component))
-            if look.marks:
-                self._pass("marks").run(self.codes(), image.target)
-            image.holds = look
-        return image.texture
-
-    def _pass(self, name: str) -> CodePass:
-        if name not in self._passes:
-            self._passes[name] = CodePass(self._window.gl, "gpuext/passes/cover.vert", f"gpuext/preview/{name}.frag")
-        return self._passes[name]
+    def read(self, planes: Planes, look: Look) -> NDArray[np.uint8]:
+        """The whole frame at 1:1 and as it is stored, in RGBA."""
+        self._prepared, (width, height) = None, planes.size
+        whole = (_one_to_one(range(width), width), _one_to_one(range(height), height))
+        self._flattener.prepare(planes, look, *whole, flattens=True)
+        data = _flat_planes(self._flattener, planes).textures[0].read()
+        return np.frombuffer(data, np.uint8).reshape(height, width, 4)

@@ -10,11 +10,13 @@ from typing import Literal, NamedTuple
 
 from gpuext._media.video.source import Frame, Source
 from gpuext._preview.reader import Reader
+from gpuext._preview.timeline import Timeline
 
 Pace = Literal["real time", "every frame", "uncapped"]
-"""At the source's rate, dropping late frames; at that rate or slower, dropping none; or as fast as asked."""
+"""By the source's times, dropping late frames; by them or slower, dropping none; or as fast as asked."""
 
 _LONGEST_DEBT = 0.5  # seconds that a file may lag before the clock stops waiting for it to catch up
+_EASY_RATE = 30
 _SOON = 0.001
 
 
@@ -28,19 +30,22 @@ class Shown(NamedTuple):
 
 
 class _Clock:
-    def __init__(self, rate: float, now: Callable[[], float]) -> None:
-        self._rate, self._now = rate, now
+    def __init__(self, timeline: Timeline, now: Callable[[], float]) -> None:
+        self._timeline, self._now = timeline, now
         self.set(0, running=False)
 
     def set(self, position: float, running: bool) -> None:
-        self._position, self._since, self.running = position, self._now(), running
+        self._position, self.running = position, running
+        self._zero = self._now() - self._timeline.seconds(position)
 
     @property
     def position(self) -> float:
-        return self._position + (self._now() - self._since) * self._rate * self.running
+        if not self.running:
+            return self._position
+        return max(self._position, self._timeline.position(self._now() - self._zero))
 
     def seconds_until(self, position: float) -> float | None:
-        return (position - self.position) / self._rate if self.running else None
+        return self._zero + self._timeline.seconds(position) - self._now() if self.running else None
 
 
 class Playback:
@@ -63,8 +68,8 @@ class Playback:
         self.dropped = 0
         self._wake, self._pace, self._paused = wake, pace, paused
         self._step = 1.0
-        self._clock = _Clock(self.rate, now)
         self._reader = Reader(source, live, self._arrived, self._make_room)
+        self._clock = _Clock(self._reader.timeline, now)
         self._reader.loops = loops
         with self._reader.lock:
             self._jump(start)
@@ -91,6 +96,11 @@ class Playback:
         """Whether the last that there is has been shown."""
         with self._reader.lock:
             return self._reader.ended and self._upcoming >= self._reader.next_tick
+
+    @property
+    def pressed(self) -> bool:
+        """Whether time is short: frames come quickly, or some have been dropped."""
+        return not self._paused and (self._pace == "uncapped" or self.rate > _EASY_RATE or self.dropped > 0)
 
     @property
     def number(self) -> int:
@@ -168,7 +178,7 @@ class Playback:
             if queue and queue[0].tick <= position:
                 self.shown = Shown(*queue.popleft())
                 self._reader.lock.notify_all()
-                if self.seekable and position - self.shown.position > 1 + _LONGEST_DEBT * self.rate:
+                if self.seekable and (self._clock.seconds_until(self.shown.position + 1) or 0) < -_LONGEST_DEBT:
                     self._clock.set(position := self.shown.position, self._clock.running)
             if self.shown is not None and not self._seeking:
                 tick = math.floor(self.shown.position)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gpuext._descriptions.errors import InputError
 from gpuext._media.video.source import Frame, Source
+from gpuext._preview.timeline import Timeline
 
 _FILE_FRAMES = 3
 _PIPE_FRAMES = 256  # room for what a live writer piled up before we began, so that we come to wait for it
@@ -37,6 +38,7 @@ class Reader:
         self.lock = threading.Condition()
         self.queue: deque[Queued] = deque()
         self.next_tick = 0
+        self.timeline = Timeline(description, kept=2 * _PIPE_FRAMES)
         self.frame_count = description.frame_count
         self.loops = False
         self.ended = False
@@ -134,6 +136,7 @@ class Reader:
             self.ended = True
         else:
             self.queue.append(Queued(self.next_tick, frame))
+            self.timeline.add(frame)
             self.next_tick += 1
         self.lock.notify_all()
         self._changed()

@@ -2,17 +2,21 @@
 
 import itertools
 from pathlib import Path
+from typing import Any
 
-from gpuext._api.context import Context
+from numpy.typing import NDArray
+
+from gpuext._media.orientation import upright
 from gpuext._media.output_file import written_aside
 from gpuext._media.stills.encoding import png_bytes
-from gpuext._media.video.source import Description, Frame
-from gpuext._preview.decoding import Decoding, decode_rows
+from gpuext._media.video.source import Description
+from gpuext._preview.view import Turn
 
 
-def frame_png(description: Description, frame: Frame, decoding: Decoding, ctx: Context) -> bytes:
-    channels = "rgba" if description.format.has_alpha else "rgb"
-    return png_bytes(decode_rows(description, frame, slice(None), ctx, decoding, channels=channels), description.aspect)
+def upright_png(description: Description, rgba: NDArray[Any]) -> bytes:
+    """From a frame as it is stored."""
+    aspect = 1 / description.aspect if Turn.of(description.orientation).transposed else description.aspect
+    return png_bytes(upright(rgba[..., : 4 if description.format.has_alpha else 3], description.orientation), aspect)
 
 
 def write_png(path: Path, png: bytes, overwrite: bool) -> Path:

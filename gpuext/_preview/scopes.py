@@ -4,19 +4,22 @@ A draw counts an even sample of the pixels. While the frame stays, later draws a
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
 from slimgui import imgui
 
 from gpuext._descriptions.colour import rgb_to_ycbcr
-from gpuext._preview.codes import CodePass, Codes
 from gpuext._preview.decoding import Decoding
-from gpuext.viewer import Painter, Rect, Window
+from gpuext._preview.passes import Passes, Scratch
+from gpuext._preview.planes import Planes
+from gpuext._preview.view import Turn
+from gpuext.viewer import Rect, Window
 
 _POINTS_A_DRAW = 24_000
 _SAMPLES_A_STILL_DRAW = 4
+_IDENTITY = (1, 0, 0, 0, 1, 0, 0, 0, 1)
 _BARS = {"R": (1, 0, 0), "Yl": (1, 1, 0), "G": (0, 1, 0), "Cy": (0, 1, 1), "B": (0, 0, 1), "Mg": (1, 0, 1)}
 _LINE, _LABEL = 0x50FFFFFF, 0xFFA6978F  # ABGR
 
@@ -29,40 +32,75 @@ def _stride(size: tuple[int, int]) -> int:
     return stride
 
 
+class _Subject(NamedTuple):
+    """What the scopes count."""
+
+    planes: Planes
+    decoding: Decoding
+    turn: Turn
+
+    def uniforms(self) -> dict[str, Any]:
+        rows = np.array(self.decoding.transfer(self.planes.format, "ycbcra").conversion, float)
+        axis = int(self.turn.transposed)
+        to_across = [0.0, 0.0, float(self.turn.mirrored[axis])]
+        to_across[axis] = (-1 if self.turn.mirrored[axis] else 1) / self.planes.size[axis]
+        return {
+            **self.planes.samplers,
+            "size": self.planes.size,
+            "to_ycbcr": tuple(rows[:, :4].T.flat),
+            "ycbcr_offset": tuple(rows[:, 4]),
+            "to_across": tuple(to_across),
+        }
+
+
 class _Scope:
-    def __init__(self, window: Window, points: CodePass, painter: Painter, vectorscope: bool) -> None:
-        self._gl: Any = window.gl
-        self._points, self._painter, self._vectorscope = points, painter, vectorscope
-        self._counts: Any = None
-        self.samples = 0
+    def __init__(self, window: Window, passes: Passes, vectorscope: bool) -> None:
+        self._window, self._passes, self._vectorscope = window, passes, vectorscope
+        self._counts, self._trace = Scratch(window.gl), Scratch(window.gl)
+        self._counted: tuple[_Subject, tuple[int, int]] | None = None
+        self._samples = 0
         """How many of the frame's `stride` samples have been counted."""
 
-    def draw(self, codes: Codes, rect: Rect) -> bool:
-        """Returns whether there are pixels still to count."""
-        if self._counts is None or self._counts.size != rect[2:]:
-            if self._counts is not None:
-                self._counts.color_attachments[0].release()
-                self._counts.release()
-            self._counts, self.samples = self._gl.framebuffer(self._gl.texture(rect[2:], 1, dtype="f4")), 0
-        if not self.samples:
-            self._counts.clear()
+    def draw(self, subject: _Subject, rect: Rect, may_wait: bool) -> bool:
+        """Returns whether there are pixels still to count. With `may_wait`, an earlier frame's trace will do."""
+        size, stride = (rect.width, rect.height), _stride(subject.planes.size)
+        resized = self._counted is None or self._counted[1] != size
+        stale = self._counted != (subject, size)
+        if resized or (not may_wait and (stale or self._samples < stride)):
+            self._samples, self._counted = 0 if stale else self._samples, (subject, size)
+            self._count(subject, size, stride)
+            self._make_trace(size, math.prod(subject.planes.size), self._samples / stride)
+        screen = self._window.gl.screen
+        screen.viewport = (rect.x, self._window.size[1] - rect.y - rect.height, *size)
+        self._passes.get("picture.vert", "copy.frag", {}).run(screen, to_place=_IDENTITY, image=self._trace.texture)
+        return self._counted != (subject, size) or self._samples < stride
 
-        pixels, stride = math.prod(codes.size), _stride(codes.size)
-        samples = range(self.samples, min(self.samples + _SAMPLES_A_STILL_DRAW if self.samples else 1, stride))
-        self._gl.enable(moderngl.BLEND)
-        self._gl.blend_func = moderngl.ONE, moderngl.ONE
+    def _count(self, subject: _Subject, size: tuple[int, int], stride: int) -> None:
+        gl: Any = self._window.gl
+        counts, pixels = self._counts.target(size, 1, "f4", exact=True), math.prod(subject.planes.size)
+        if not self._samples:
+            counts.clear()
+        macros = {**subject.planes.macros, "VECTORSCOPE": self._vectorscope}
+        points, uniforms = self._passes.get("scope_points.glsl", "scope_points.frag", macros), subject.uniforms()
+        samples = range(self._samples, min(self._samples + _SAMPLES_A_STILL_DRAW if self._samples else 1, stride))
+        gl.enable(moderngl.BLEND)
+        gl.blend_func = moderngl.ONE, moderngl.ONE
         for first in samples:
-            uniforms = {"size": codes.size, "first": first, "stride": stride, "vectorscope": self._vectorscope}
-            self._points.run(codes, self._counts, moderngl.POINTS, len(range(first, pixels, stride)), **uniforms)
-        self._gl.disable(moderngl.BLEND)
-        self.samples = samples.stop
+            points.run(
+                counts, moderngl.POINTS, len(range(first, pixels, stride)), first=first, stride=stride, **uniforms
+            )
+        gl.disable(moderngl.BLEND)
+        self._samples = samples.stop
 
+    def _make_trace(self, size: tuple[int, int], pixels: int, share: float) -> None:
+        """`share` of the frame's pixels have been counted."""
         # A count is as bright as its ratio to what an even spread over the scope would give.
-        gain = rect.width * rect.height * stride / (pixels * self.samples) * (0.1 if self._vectorscope else 1)
+        gain = math.prod(size) / (pixels * share) * (0.1 if self._vectorscope else 1)
         # Unblurred, a flat colour would be one pixel of the vectorscope.
-        counts, blur = self._counts.color_attachments[0], 1 if self._vectorscope else 1 - self.samples / stride
-        self._painter.paint(rect, counts=counts, gain=gain, blur=blur, vectorscope=self._vectorscope)
-        return self.samples < stride
+        blur = 1 if self._vectorscope else 1 - share
+        trace = self._passes.get("picture.vert", "scope_trace.glsl", {"VECTORSCOPE": self._vectorscope})
+        target = self._trace.target(size, 4, "f1", exact=True)
+        trace.run(target, to_place=_IDENTITY, counts=self._counts.texture, gain=gain, blur=blur)
 
 
 def _levels(decoding: Decoding, depth: int) -> tuple[int, int, int]:
@@ -98,21 +136,13 @@ def _vectorscope_graticule(rect: Rect, decoding: Decoding, depth: int) -> None:
 
 
 class Scopes:
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: Window, passes: Passes) -> None:
         self._window = window
-        points = CodePass(window.gl, "gpuext/preview/scope_points.vert", "gpuext/preview/scope_points.frag")
-        painter = Painter(window, "gpuext/preview/scope.frag")
-        self._waveform, self._vectorscope = (
-            _Scope(window, points, painter, False),
-            _Scope(window, points, painter, True),
-        )
+        self._waveform, self._vectorscope = (_Scope(window, passes, vectorscope) for vectorscope in (False, True))
+        self._waveforms_turn = False
 
-    def restart(self) -> None:
-        """For a new frame."""
-        self._waveform.samples = self._vectorscope.samples = 0
-
-    def draw(self, codes: Codes, decoding: Decoding, strip: Rect) -> bool:
-        """Returns whether there are pixels still to count."""
+    def draw(self, planes: Planes, decoding: Decoding, turn: Turn, strip: Rect, take_turns: bool) -> bool:
+        """Returns whether there are pixels still to count. With `take_turns`, only one scope counts this frame."""
         gap, labels = round(12 * self._window.scale), round(48 * self._window.scale)
         side = min(strip.height - 2 * gap, strip.width // 3)
         vectorscope = Rect(strip.x + strip.width - gap - side, strip.y + gap, side, side)
@@ -121,7 +151,11 @@ class Scopes:
             return False
         lines = imgui.get_background_draw_list()
         lines.push_clip_rect(strip[:2], (strip.x + strip.width, strip.y + strip.height))
-        _waveform_graticule(waveform, decoding, codes.depth)
-        _vectorscope_graticule(vectorscope, decoding, codes.depth)
+        _waveform_graticule(waveform, decoding, planes.format.depth)
+        _vectorscope_graticule(vectorscope, decoding, planes.format.depth)
         lines.pop_clip_rect()
-        return self._waveform.draw(codes, waveform) | self._vectorscope.draw(codes, vectorscope)
+
+        self._waveforms_turn = not self._waveforms_turn
+        subject = _Subject(planes, decoding, turn)
+        unfinished = self._waveform.draw(subject, waveform, may_wait=take_turns and not self._waveforms_turn)
+        return self._vectorscope.draw(subject, vectorscope, may_wait=take_turns and self._waveforms_turn) or unfinished

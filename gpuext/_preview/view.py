@@ -1,12 +1,37 @@
 """Where the picture lies in the window: fitting, zooming and panning."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+from gpuext._media.orientation import display_matrix
 
 Point = tuple[float, float]
+T = TypeVar("T")
 
-# The least keeps the filter of picture.glsl to 128 taps a side.
+# The least keeps the filter of weights.py to 128 taps a side.
 _ZOOMS = (*(1 / n for n in (64, 48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1.5)), 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+
+
+class Turn(NamedTuple):
+    """From a frame as it is stored to the upright picture: mirror it along its own axes, then perhaps swap them."""
+
+    mirrored: tuple[bool, bool]
+    transposed: bool
+
+    @classmethod
+    def of(cls, orientation: int) -> "Turn":
+        a, b, _, c, d, *_ = display_matrix(orientation)
+        return cls((a + b < 0, c + d < 0), a == 0)
+
+    def swap(self, across: T, down: T) -> tuple[T, T]:
+        return (down, across) if self.transposed else (across, down)
+
+    def mirror(self, pixel: tuple[int, int], stored_size: tuple[int, int]) -> tuple[int, int]:
+        x, y = (stored_size[axis] - 1 - pixel[axis] if self.mirrored[axis] else pixel[axis] for axis in (0, 1))
+        return x, y
+
+    def aspect(self, stored: float) -> float:
+        return 1 / stored if self.transposed else stored
 
 
 class Placement(NamedTuple):

@@ -7,7 +7,13 @@ from slimgui import imgui
 
 from gpuext.viewer import Rect
 
-_DOCKED = imgui.WindowFlags.NO_TITLE_BAR | imgui.WindowFlags.NO_RESIZE | imgui.WindowFlags.NO_MOVE
+# A software driver takes as long over a panel's background as over as much picture, and the window is already dark.
+_DOCKED = (
+    imgui.WindowFlags.NO_BACKGROUND
+    | imgui.WindowFlags.NO_TITLE_BAR
+    | imgui.WindowFlags.NO_RESIZE
+    | imgui.WindowFlags.NO_MOVE
+)
 
 
 @contextmanager
@@ -22,11 +28,12 @@ def docked(name: str, rect: Rect, flags: imgui.WindowFlags = imgui.WindowFlags.N
     imgui.end()
 
 
-def caption(text: str, x: float, y: float, align: float = 0.0) -> None:
-    """Over the picture. `align` is 0 to begin at x, and 1 to end there."""
-    width, height = imgui.calc_text_size(text)
-    margin, layer = round(height / 3), imgui.get_background_draw_list()
+def caption(text: str, x: float, y: float, align: float = 0.0, widest: float = -1.0) -> None:
+    """Over the picture. `align` is 0 to begin at x, and 1 to end there. It wraps at `widest`."""
+    margin, layer = round(imgui.get_font_size() / 3), imgui.get_background_draw_list()
+    width, height = imgui.calc_text_size(text, wrap_width=widest)
     left = round(x - align * (width + 2 * margin))
     backing = imgui.get_color_u32(imgui.Col.WINDOW_BG, 0.85)
     layer.add_rect_filled((left, y), (left + width + 2 * margin, y + height + margin), backing, margin)
-    layer.add_text((left + margin, y + margin // 2), imgui.get_color_u32(imgui.Col.TEXT), text)
+    corner, ink = (left + margin, y + margin // 2), imgui.get_color_u32(imgui.Col.TEXT)
+    layer.add_text(imgui.get_font(), imgui.get_font_size(), corner, ink, text, max(widest, 0))

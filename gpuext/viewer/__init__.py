@@ -3,6 +3,7 @@
 Every position and size is in the pixels that are drawn, from the top left, ImGui's included.
 """
 
+from gpuext.viewer import _library  # noqa: F401  # first, to choose which glfw the others get
 from gpuext.viewer._input import Pointer
 from gpuext.viewer._painter import Painter, Rect
 from gpuext.viewer._platform import DisplayError

@@ -38,7 +38,10 @@ _EDITING_KEYS = {
 
 @dataclass(frozen=True)
 class Pointer:
-    """What the mouse did to the scene in this frame. Whatever it does over a panel is the panel's."""
+    """What the mouse did to the scene in this frame. Whatever it does over a panel is the panel's.
+
+    It has a `position`, the `button` that is down, a count of `clicks`, and this frame's `drag` and `scroll`.
+    """
 
     position: tuple[float, float] | None = None
     """None outside the window or over a panel, unless a drag has carried it there."""

@@ -21,6 +21,7 @@ class Rect(NamedTuple):
     height: int
 
     def contains(self, point: tuple[float, float] | None) -> bool:
+        """Whether the point lies inside. None does not."""
         return point is not None and 0 <= point[0] - self.x < self.width and 0 <= point[1] - self.y < self.height
 
 
@@ -45,20 +46,23 @@ class Painter:
 
         Give textures each time: a moderngl one for a sampler, or a `gpuext.Texture` for texture.glsl.
         """
-        if rect.width <= 0 or rect.height <= 0:
-            return
+        if rect.width > 0 and rect.height > 0:
+            screen = self._window.gl.screen
+            screen.viewport = (rect.x, self._window.size[1] - rect.y - rect.height, rect.width, rect.height)
+            self.paint_into(screen, (rect.width, rect.height), **uniforms)
+
+    def paint_into(self, target: moderngl.Framebuffer, size: tuple[int, int], /, **uniforms: Any) -> None:
+        """Fills a framebuffer's viewport, across which `pixel` counts up to `size`. Uniforms are as for `paint`."""
         for name, value in uniforms.items():
             if isinstance(value, Texture):
                 value.bind(self._program, name)
         unit = 0
-        for name, value in {"rectangle_size": (rect.width, rect.height), **uniforms}.items():
+        for name, value in {"rectangle_size": size, **uniforms}.items():
             if name not in self._names or isinstance(value, Texture):
                 continue
             if isinstance(value, moderngl.Texture | moderngl.Texture3D):
                 value.use(unit)
                 value, unit = unit, unit + 1
             self._program[name].value = value
-        screen = self._window.gl.screen
-        screen.use()
-        screen.viewport = (rect.x, self._window.size[1] - rect.y - rect.height, rect.width, rect.height)
+        target.use()
         self._triangle.render(vertices=3)

@@ -7,11 +7,12 @@ from typing import Any
 import glfw
 import moderngl
 
+from gpuext._backends.gpu.headless import useful_versions
 from gpuext._descriptions.errors import ContextError
+from gpuext.viewer._text import legible
 
 _HINTS = {
-    glfw.CONTEXT_VERSION_MAJOR: 3,
-    glfw.CONTEXT_VERSION_MINOR: 3,
+    glfw.VISIBLE: False,  # until it has its size
     glfw.OPENGL_PROFILE: glfw.OPENGL_CORE_PROFILE,
     glfw.OPENGL_FORWARD_COMPAT: True,  # macOS has no other kind
     glfw.DEPTH_BITS: 0,
@@ -40,7 +41,7 @@ class _Loader:
 
 
 class NativeWindow:
-    def __init__(self, title: str, size: tuple[int, int], vsync: bool) -> None:
+    def __init__(self, title: str, size: tuple[int, int], vsync: bool, oversize: bool) -> None:
         # Errors that matter show in return values. The rest are features that a platform lacks.
         glfw.ERROR_REPORTING = "ignore"
         if not glfw.init():
@@ -51,11 +52,19 @@ class NativeWindow:
             raise DisplayError(f"there is no display ({cause}); run this on a desktop, or under xvfb-run")
         for hint, value in _HINTS.items():
             glfw.window_hint(hint, value)
-        self.handle: Any = glfw.create_window(*size, title, None, None)
-        if not self.handle:
+        for version in useful_versions():
+            glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, version // 100)
+            glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, version // 10 % 10)
+            self.handle: Any = glfw.create_window(*size, legible(title), None, None)
+            if self.handle:
+                break
+        else:
             cause = _last_error()
             glfw.terminate()
             raise DisplayError(f"the display gives no OpenGL 3.3 window ({cause}); install or update its driver")
+        self._oversize = oversize
+        self._place(tuple(glfw.get_window_size(self.handle)))
+        glfw.show_window(self.handle)
         glfw.make_context_current(self.handle)
         glfw.swap_interval(int(vsync))
         moderngl.init_context(_Loader())
@@ -88,6 +97,45 @@ class NativeWindow:
             self._windowed_place = (*glfw.get_window_pos(self.handle), *glfw.get_window_size(self.handle))
             mode = glfw.get_video_mode(monitor)
             glfw.set_window_monitor(self.handle, monitor, 0, 0, *mode.size, mode.refresh_rate or glfw.DONT_CARE)
+
+    @property
+    def resized(self) -> bool:
+        return bool(glfw.get_window_size(self.handle) != self._own_size)
+
+    def resize(self, size: tuple[int, int]) -> None:
+        """`size` is at a scale of 1. A window that fills the screen goes on doing so."""
+        # On macOS and Wayland, a window's units are already larger than pixels.
+        units = self.scale * glfw.get_window_size(self.handle)[0] / max(self.size[0], 1)
+        if not (self.fullscreen or glfw.get_window_attrib(self.handle, glfw.MAXIMIZED)):
+            self._place((round(size[0] * units), round(size[1] * units)))
+
+    def _place(self, size: tuple[int, ...]) -> None:
+        """Gives the window this size, or a smaller one of the same shape, with all of it in the work area."""
+        position = wanted = glfw.get_window_pos(self.handle)
+        if not self._oversize and (room := self._room()):
+            x, y, across, down = room
+            shrink = min(1, across / size[0], down / size[1])
+            size = (max(round(size[0] * shrink), 1), max(round(size[1] * shrink), 1))
+            # An X11 window has no place until it is shown, and the window manager then finds it a good one.
+            if glfw.get_window_attrib(self.handle, glfw.VISIBLE) or sys.platform != "linux":
+                wanted = (min(max(position[0], x), x + across - size[0]), min(max(position[1], y), y + down - size[1]))
+        self._own_size = size
+        if size != glfw.get_window_size(self.handle):
+            glfw.set_window_size(self.handle, *size)
+        if wanted != position:
+            glfw.set_window_pos(self.handle, *wanted)
+
+    def _room(self) -> tuple[int, int, int, int] | None:
+        """The screen less its task bars and the window's own frame, in the window's units. None if it is not known."""
+        if not (monitor := self._monitor()):
+            return None
+        x, y, across, down = glfw.get_monitor_workarea(monitor)
+        if b"Wayland" in glfw.get_version_string() and glfw.get_platform() == glfw.PLATFORM_WAYLAND:
+            scale = glfw.get_monitor_content_scale(monitor)[0] or 1  # there it is the video mode, in pixels
+            across, down = int(across / scale), int(down / scale)
+        left, top, right, bottom = glfw.get_window_frame_size(self.handle)
+        across, down = across - left - right, down - top - bottom
+        return (x + left, y + top, across, down) if min(across, down) > 0 else None
 
     def _monitor(self) -> Any:
         """The one that the window's centre is on."""

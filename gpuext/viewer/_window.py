@@ -27,26 +27,40 @@ _LONGEST_SLEEP = 0.1  # Python sees Ctrl+C only between glfw's waits
 _ANY_POPUP = imgui.PopupFlags.ANY_POPUP
 
 
-class Window(Releasable):
-    """One window at a time, on the main thread. `size` is at a scale of 1, and grows on a high-DPI screen.
+def _checked_size(size: tuple[int, int]) -> tuple[int, int]:
+    sides = whole_numbers(size) or ()
+    if len(sides) != 2 or not all(0 < side <= _MAX_SIDE for side in sides):
+        raise InputError(f"the window's size is {size!r}; it takes a width and a height from 1 to {_MAX_SIDE}")
+    return sides[0], sides[1]
 
+
+class Window(Releasable):
+    """One window at a time, on the main thread.
+
+    `size` is at a scale of 1, and grows on a high-DPI screen.
+    It shrinks, keeping its shape, to stay within the screen's work area, unless `oversize` is set.
+    `title` is for its title bar, and `backend` for its `ctx`.
     `uncapped` draws frames as fast as they are asked for, without waiting for the screen.
     """
 
     _one_at_a_time = threading.Lock()
 
     def __init__(
-        self, title: str, size: tuple[int, int] = (1280, 720), *, backend: str = "auto", uncapped: bool = False
+        self,
+        title: str,
+        size: tuple[int, int] = (1280, 720),
+        *,
+        backend: str = "auto",
+        uncapped: bool = False,
+        oversize: bool = False,
     ) -> None:
-        sides = whole_numbers(size) or ()
-        if len(sides) != 2 or not all(0 < side <= _MAX_SIDE for side in sides):
-            raise InputError(f"the window's size is {size!r}; it takes a width and a height from 1 to {_MAX_SIDE}")
+        size = _checked_size(size)
         if not self._one_at_a_time.acquire(blocking=False):
             raise ContextError("a window is already open; release it first")
         self._bindings = Bindings()
         with ExitStack() as stack:
             stack.callback(self._one_at_a_time.release)
-            self._native = NativeWindow(title, (sides[0], sides[1]), vsync=not uncapped)
+            self._native = NativeWindow(title, size, vsync=not uncapped, oversize=oversize)
             stack.callback(self._native.release)
             self._ctx = stack.enter_context(Context(backend, adopt=self._native.gl))
             self._panels = Panels(self._native.gl)
@@ -91,6 +105,12 @@ class Window(Releasable):
         return self._scale
 
     @property
+    def resized(self) -> bool:
+        """Whether the user or the system has given it another size than it opened with or last asked for."""
+        self._check_open()
+        return self._native.resized
+
+    @property
     def pointer(self) -> Pointer:
         return self._pointer
 
@@ -103,6 +123,11 @@ class Window(Releasable):
     def fullscreen(self, wanted: bool) -> None:
         self._check_open()
         self._native.fullscreen = wanted
+
+    def resize(self, size: tuple[int, int]) -> None:
+        """Asks for a new `size`, as at opening; a later frame has it. A window that fills the screen stays so."""
+        self._check_open()
+        self._native.resize(_checked_size(size))
 
     def bind(self, actions: Mapping[str, Callable[[], object]], description: str, *, repeat: bool = False) -> None:
         """Calls each action, before the next frame, when its key is pressed. They share one row of the `?` sheet.

@@ -10,6 +10,7 @@ const int TAPS = 1;
 const int LEVELS = 2;  // `ground` then holds each level's number, as a place in the colour map
 
 uniform int shows;
+uniform float pixel_size;  // in the window's pixels: over 1 where the panel is drawn coarsely
 uniform sampler2D colour_map;
 uniform float most_taps;
 
@@ -25,6 +26,10 @@ vec3 sky(float rise) {
 
 void main() {
     Hit hit = hit_ground(pixel);
+    if (shows == PICTURE) {  // taps and levels are always those of the window's pixels
+        hit.ddx *= pixel_size;
+        hit.ddy *= pixel_size;
+    }
     vec3 rgb = look_up(hit).rgb;
     if (shows == PICTURE) {
         colour = vec4(mix(sky(-hit.dip), rgb, smoothstep(0.0, 0.016, hit.dip)), 1.0);

@@ -111,12 +111,43 @@ def test_views_of_taps_and_levels(demo):
 
     with demo() as window:
         window.key("v")
-        window.wait_for_pixels(agrees("extension", lambda px, py: math.log2(taps(px, py)) / 9, 0.006))
+        window.wait_for_pixels(agrees("extension", lambda px, py: math.log2(taps(px, py)) / 7, 0.006))
         window.wait_for_pixels(agrees("trilinear", lambda px, py: 0, 0))
         window.click_widget("Level λ")
         # A driver may take one level for a 2x2 quad, and lambda changes by 0.27 a row at the top.
         window.wait_for_pixels(agrees("trilinear", lambda px, py: max(math.log2(py), 0) / 8, 0.3 / 8))
         window.wait_for_pixels(agrees("extension", lambda px, py: max(math.log2(py / taps(px, py)), 0) / 8, 0.3 / 8))
+
+
+SLOW_DRIVER = """
+import sys, time
+from gpuext._cli.main import main
+from gpuext.viewer import Painter
+
+def paint_slowly(painter, target, size, paint=Painter.paint_into, **uniforms):
+    if "ground" in uniforms:
+        print("shaded", *target.viewport[2:])
+        time.sleep(target.viewport[2] * target.viewport[3] * 1e-6)
+    paint(painter, target, size, **uniforms)
+
+Painter.paint_into = paint_slowly
+sys.exit(main())
+"""
+
+
+def test_a_slow_driver_draws_coarsely_in_flight_and_once_in_full_at_rest(environment, display, tmp_path):
+    (tmp_path / "slow.py").write_text(SLOW_DRIVER)
+    arguments = ["demo", "anisotropy", "--window", "880x480"]
+    with open_window(arguments, environment, display, tmp_path, script=tmp_path / "slow.py") as window:
+        window.wait_for_text(r"\d+% detail while it moves")
+        assert int(window.stdout.splitlines()[-2].split()[1]) < WIDTH
+        window.key("space")
+        window.wait_for(lambda: "detail" not in window.text)
+        shaded = window.stdout
+        assert shaded.endswith(f"shaded {WIDTH} {HEIGHT}\n" * 4)
+        window.move(400, 400)
+        window.wait_for_text("Filter\nArea")
+        assert window.stdout == shaded
 
 
 def test_flight_climb_and_one_panel(demo):

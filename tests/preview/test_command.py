@@ -1,15 +1,12 @@
 """Starting and stopping: the test pattern, kinds of source, drivers, and what is refused."""
 
-import subprocess
+import os
 
 import numpy as np
 import pytest
 from PIL import Image
 
-import gpuext
-from gpuext._backends.gpu.includes import library
-from gpuext._preview.picture import picture_shader
-from tests.preview.clips import Planes, matches, write_y4m
+from tests.preview.clips import Planes, matches, wait_until_shows, write_y4m
 
 BARS = 191 * np.array([(1, 1, 1), (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0, 1), (1, 0, 0), (0, 0, 1), (0, 0, 0)])
 
@@ -70,23 +67,25 @@ def test_damage_in_a_stream_is_shown_and_fails_the_command(preview, clip, frames
         assert window.wait_for_exit() == 1 and "frame 2" in window.stderr
 
 
-def test_an_rgb_still_of_odd_width_is_shown_as_422(screenshot, rng, tmp_path):
-    picture = rng.integers(256, size=(9, 1, 3), dtype=np.uint8).repeat(33, axis=1)
-    Image.fromarray(picture).save(tmp_path / "rows.png")
-    shown = screenshot("rows.png", "--panels", "none", "--window", "35x9")
-    red, green, blue = np.moveaxis(picture[:, :2] / 255, 2, 0)
-    luma = 0.299 * red + 0.587 * green + 0.114 * blue
-    cb, cr = (np.rint(128 + 224 * difference[:, :1]) for difference in ((blue - luma) / 1.772, (red - luma) / 1.402))
-    assert matches(shown, Planes(np.rint(16 + 219 * luma), cb, cr).rgb()[:, :1].repeat(33, axis=1), at=(1, 0))
-    assert (shown[:, 34] == shown[0, 0]).all()  # the padding is not shown
+def test_an_rgb_still_of_odd_width_is_shown_as_it_is(preview, rng, tmp_path):
+    picture = rng.integers(256, size=(96, 639, 3), dtype=np.uint8)
+    Image.fromarray(picture).save(tmp_path / "noise.png")
+    with preview("noise.png") as window:
+        window.wait_for_pixels(lambda shown: (shown[:96, :639] == picture).all())
+        window.move(300, 40)
+        window.wait_for_text("x 300  y 40  ·  R {}  G {}  B {}$".format(*picture[40, 300]))
+        window.key("v", "v")
+        window.wait_for_pixels(lambda shown: (shown[:96, :639] == picture[..., 1:2]).all())
 
 
-def test_ten_bit_444_is_shown_as_422(screenshot, rng, tmp_path):
-    rows = Planes.random(rng, (2, 8), depth=10)
-    frame = Planes(rows.y.repeat(16, axis=1), rows.cb.repeat(16, axis=1), rows.cr.repeat(16, axis=1), depth=10)
-    full = Planes(frame.y, frame.cb.repeat(2, axis=1), frame.cr.repeat(2, axis=1), depth=10)
-    clip = write_y4m(tmp_path / "full.y4m", [full], "F25:1 C444p10")
-    assert matches(screenshot(clip, "--panels", "none", "--window", "32x8"), frame.rgb())
+def test_a_name_that_is_not_utf8_plays(preview, clip, frames):
+    with preview(clip.rename(clip.with_name(os.fsdecode(b"caf\xe9.y4m"))), "--paused", size=(950, 160)) as window:
+        window.key("p")
+        window.wait_for_text(r"caf\?\.y4m")
+        wait_until_shows(window, frames[0].rgb())
+        window.key("s")
+        window.wait_for_text(r"Saved caf\?-000000\.png")
+    assert clip.with_name(os.fsdecode(b"caf\xe9-000000.png")).exists()
 
 
 @pytest.mark.parametrize(
@@ -97,23 +96,24 @@ def test_ten_bit_444_is_shown_as_422(screenshot, rng, tmp_path):
 def test_everything_draws_on(screenshot, rng, tmp_path, options, env):
     frame = Planes.random(rng, (120, 60))
     clip = write_y4m(tmp_path / "small.y4m", [frame])
-    shown = screenshot(clip, "--paused", "--panels", "all", "--window", "240x184", *options, env=env)
+    shown = screenshot(clip, "--paused", "--panels", "all", "--window", "240x230", *options, env=env)
     assert matches(shown, frame.rgb())
     assert np.ptp(shown[72:108, 48:60], axis=2).max() > 25  # the waveform
 
 
 COUNT_TRANSFERS = """
-import sys
-from gpuext._api.video.frame import VideoFrame
-from gpuext._backends.gpu.device import BufferRows
+import sys, moderngl
 from gpuext._backends.gpu.device import Device
 from gpuext._cli.main import main
+from gpuext._preview.planes import Uploader
 
-write, download = VideoFrame.write, Device.download
-VideoFrame.write = lambda *given, **named: print("upload") or write(*given, **named)
-Device.download = lambda *given, **named: (
-    isinstance(given[4], BufferRows) or print("readback"), download(*given, **named)
-)
+def announce(owner, name, word):
+    method = getattr(owner, name)
+    setattr(owner, name, lambda *given, **named: print(word) or method(*given, **named))
+
+announce(Uploader, "upload", "upload")
+for owner, name in ((Device, "download"), (moderngl.Texture, "read"), (moderngl.Framebuffer, "read")):
+    announce(owner, name, "readback")
 sys.exit(main())
 """
 
@@ -132,14 +132,3 @@ def test_a_frame_goes_up_once_and_only_saving_reads_back(preview, clip, tmp_path
 
 def test_a_tiny_window_is_harmless(screenshot, clip):
     assert screenshot(clip, "--panels", "all", "--window", "3x2", "--frames", 3).shape == (2, 3, 3)
-
-
-def test_the_shaders_are_valid_glsl_330():
-    names = [name for name in library() if name.startswith("gpuext/preview/") and not name.endswith(".glsl")]
-    shaders = [(name[-4:], library()[name]) for name in names]
-    shaders += [("frag", picture_shader(taps, alpha)) for taps in ((1, 3), (9, 9)) for alpha in (False, True)]
-    assert len(shaders) > 4
-    for stage, text in shaders:
-        command = ["glslangValidator", "--stdin", "-S", stage]
-        result = subprocess.run(command, input=gpuext.glsl(text), capture_output=True, text=True)
-        assert result.returncode == 0, result.stdout

@@ -158,12 +158,6 @@ def test_keys_find_the_layout_of_a_raw_file(preview, frames, tmp_path):
 
 
 def test_the_settings_panel(preview, frames, tmp_path):
-    def choose(name, choice):
-        left = window.widget(f"##{name}")[0]
-        window.click_widget(f"##{name}")
-        window.wait_for(lambda: abs(window.widget(choice)[0] - left) < 10)  # a list is elsewhere in its first frame
-        window.click_widget(choice)
-
     def enter(name, number):
         window.click_widget(f"##{name}", along=0.2)
         window.key("ctrl+a")
@@ -172,8 +166,8 @@ def test_the_settings_panel(preview, frames, tmp_path):
     (tmp_path / "dump.bin").write_bytes(frames[0].uyvy(padding=64))
     with preview("dump.bin", "--format", "yuyv", "--size", "320x192", size=(950, 660)) as window:
         window.click_widget("Settings")
-        choose("format", "uyvy")
-        choose("matrix 0", "bt2020")
+        window.choose("##format", "uyvy")
+        window.choose("##matrix 0", "bt2020")
         enter("width", 641)
         window.wait_for_text("width 641 is odd")
         enter("width", 640)

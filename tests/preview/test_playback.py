@@ -1,5 +1,6 @@
 """The clock and the reader, with a clock that the test turns and no window."""
 
+import dataclasses
 import queue
 import time
 from contextlib import ExitStack, closing
@@ -98,6 +99,39 @@ def test_frames_are_due_at_the_rate_and_loop(play):
     until(playback.schedule)
     assert playback.schedule() == pytest.approx(0.09)
     assert playback.dropped == 0
+
+
+class Uneven(File):
+    """Lasts 3 seconds."""
+
+    TIMES = (0, 0.1, 1.5, 1.55, 2.0)
+
+    def __init__(self):
+        super().__init__(len(self.TIMES), rate=Fraction(5, 3))
+        self.description = dataclasses.replace(self.description, duration=Fraction(3), variable_rate=True)
+
+    def read(self):
+        frame = super().read()
+        return frame and frame._replace(time=Fraction(self.TIMES[frame.number]))
+
+
+def test_frames_are_due_at_their_own_times_round_the_loop(play):
+    driver, playback = play(Uneven())
+    steps = [(0, 0), (0.09, 0), (0.11, 1), (1.49, 1), (1.51, 2), (1.56, 3), (1.99, 3), (2.01, 4), (2.99, 4), (3.01, 0)]
+    for at, number in [*steps, (3.11, 1)]:
+        driver.reaches(number, at)
+    until(playback.schedule)
+    assert playback.schedule() == pytest.approx(4.5 - 3.11)
+    assert playback.dropped == 0
+
+
+def test_times_hold_after_a_seek_and_a_pause(play):
+    driver, playback = play(Uneven(), paused=True)
+    playback.seek(1)
+    driver.reaches(1, at=10)
+    playback.paused = False
+    for at, number in ((10, 1), (11.39, 1), (11.41, 2), (11.46, 3)):
+        driver.reaches(number, at)
 
 
 def test_the_clock_starts_when_the_first_frame_has_been_drawn(play):

@@ -10,6 +10,7 @@ from PIL import Image
 
 import gpuext
 from tests.preview.clips import SIZE, Planes, matches, wait_until_shows, write_y4m, y4m_frame, y4m_header
+from tests.windows import open_window
 
 
 def test_a_paused_frame_equals_decode_and_a_step_moves_one_frame(preview, clip, frames, cpu_ctx):
@@ -105,6 +106,33 @@ def test_a_stalled_pipe_leaves_the_window_responsive(preview, frames, pipe):
         window.wait_for_text("Pause or play")
         window.key("q")
         assert window.wait_for_exit() == 0
+
+
+def test_the_window_opens_before_a_pipes_first_byte_and_then_takes_its_size(environment, display, tmp_path, rng, pipe):
+    frame = Planes.random(rng, (700, 380))
+    with open_window(["preview", "-"], environment, display, tmp_path, stdin=pipe.reading) as window:
+        window.wait_for_text("Waiting for the first frame")
+        pipe.write(y4m_header((700, 380)) + y4m_frame(frame))
+        assert wait_until_shows(window, frame.rgb()).shape == (380 + 64, 700, 3)
+
+
+def test_a_silent_pipe_can_be_quit(preview, pipe):
+    with preview("-", stdin=pipe.reading) as window:
+        window.key("q")
+        assert window.wait_for_exit() == 0
+
+
+def test_a_pipe_that_starts_late_and_wrong_fails_in_one_line(preview, pipe):
+    with preview("-", stdin=pipe.reading) as window:
+        pipe.write(b"YUV4MPEG2 W0 H0\n")
+        assert window.wait_for_exit() == 1 and window.stderr.count("\n") == 1
+
+
+def test_a_clip_of_variable_rate_shows_its_own_times(preview, clip, tmp_path):
+    uneven = ["-vf", "setpts=N*N/25/TB", "-fps_mode", "passthrough", "-c:v", "ffv1"]
+    subprocess.run(["ffmpeg", "-v", "error", "-i", clip, *uneven, tmp_path / "uneven.mkv"], check=True)
+    with preview("uneven.mkv", "--paused", "--start", 5) as window:
+        window.wait_for_text("0:01.00  ·  frame 5 /")
 
 
 def test_a_live_pipe_shows_its_newest_frame(preview, frames, pipe):

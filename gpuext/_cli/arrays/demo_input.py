@@ -12,6 +12,7 @@ from gpuext._cli.shared.options import UsageError
 from gpuext._descriptions.errors import InputError
 from gpuext._media.arrays.array_file import Array
 from gpuext._media.arrays.reading import read_array
+from gpuext.viewer._text import legible
 
 _PICTURE_SIDE = 2048
 _FIELD_SIDE = 4096
@@ -86,4 +87,4 @@ def phase_recording(
         if sizes.max(initial=0) > 2.01 * math.pi:
             remedy = "unless it is in radians, give --period, or --nodata"
             warnings.warn(f"{path} holds values as large as {sizes.max():g}; {remedy}", stacklevel=2)
-    return path.name, slices, period or (-math.pi, math.pi), nodata
+    return legible(path.name), slices, period or (-math.pi, math.pi), nodata

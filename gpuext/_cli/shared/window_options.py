@@ -37,7 +37,10 @@ def open_window(
 
     if arguments.screenshot:
         check_output(arguments.screenshot, arguments.overwrite, inputs)
-    window = Window(title, arguments.window or size, backend=arguments.backend, uncapped=arguments.uncapped)
+    exact = bool(arguments.window and arguments.screenshot)  # a picture of that size is wanted, whatever the screen
+    window = Window(
+        title, arguments.window or size, backend=arguments.backend, uncapped=arguments.uncapped, oversize=exact
+    )
     window.fullscreen = arguments.fullscreen
     return window
 
