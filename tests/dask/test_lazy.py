@@ -15,6 +15,7 @@ from gpuext._backends.threads import thread_count
 from gpuext._descriptions.errors import InputError
 from gpuext.dask import _tasks
 from tests.api.arrays.reference import apart
+from tests.backends import ALL_BACKENDS
 
 TURN = np.array([[0.5, -0.3, 14.2], [0.3, 0.5, -3.1]])
 FLOOR = np.array([[1.1, 0.4, -3], [0.05, 1.9, 2], [0.001, 0.05, 1]])
@@ -26,6 +27,17 @@ MEANINGS = {
     "weights": {"period": 1.0, "weights": True},
     "masked": {},
 }
+
+
+def crossed(names, geometries, meanings=tuple(MEANINGS)):
+    """Every geometry with every meaning on `cpu`. The others, which compile each pair, take one meaning for each."""
+    cases = [
+        (backend, meaning, *geometry)
+        for backend in ALL_BACKENDS
+        for n, geometry in enumerate(geometries)
+        for meaning in (meanings if backend == "cpu" else [meanings[n % len(meanings)]])
+    ]
+    return pytest.mark.parametrize(("ctx", "meaning", *names), cases, indirect=["ctx"])
 
 
 @pytest.fixture(autouse=True)
@@ -58,8 +70,7 @@ def assert_same(lazy, whole, period=None, tolerance=2e-5):
     assert np.nanmax(apart(result, whole, period) if period else np.abs(result - whole)) <= tolerance
 
 
-@pytest.mark.parametrize("meaning", MEANINGS)
-@pytest.mark.parametrize(
+@crossed(
     ("size", "filter", "border"),
     [
         ((23, 17), "area", "edge"),
@@ -77,8 +88,7 @@ def test_resize_has_no_seams(ctx, rng, size, filter, border, meaning):
     assert_same(result, gpuext.resize(array, size, **options, **common), options.get("period"))
 
 
-@pytest.mark.parametrize("meaning", MEANINGS)
-@pytest.mark.parametrize(
+@crossed(
     ("matrix", "filter", "border"),
     [
         (TURN, "area", "constant"),
@@ -98,8 +108,7 @@ def test_warp_has_no_seams(ctx, rng, matrix, filter, border, meaning):
     assert_same(result, gpuext.warp(array, matrix, (40, 30), **options, **common), options.get("period"), 2e-4)
 
 
-@pytest.mark.parametrize("meaning", ["plain", "gaps", "weights"])
-@pytest.mark.parametrize("maps", ["numpy", "dask", "one dask array"])
+@crossed(["maps"], [["numpy"], ["dask"], ["one dask array"]], ["plain", "gaps", "weights"])
 def test_remap_has_no_seams(ctx, rng, maps, meaning):
     array, options, lazy = field(rng, meaning, (90, 61))
     north, east = np.mgrid[70:-70:33j, -70:70:35j]
