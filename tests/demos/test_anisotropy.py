@@ -85,7 +85,7 @@ def test_readout_and_taps_follow_the_specification(demo):
 
     with demo() as window:
         assert read("trilinear", "Trilinear") == ("1", f"{math.log2(py):.2f}")
-        assert read("area", "Area") == (str(math.ceil(px) * math.ceil(py)), "0.00")
+        assert read("area", "Area") == (str(max(math.ceil(px), 2) * math.ceil(py)), "0.00")
         assert read("driver", "The driver's") == ("not told", "not told")
         assert read("extension", "SGIX anisotropic") == (str(ratio), f"{math.log2(py / ratio):.2f}")
         window.wait_for_pixels(lambda shown: dots(shown) == ratio)
