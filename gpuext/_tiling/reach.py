@@ -9,36 +9,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._backends.protocol import Backend, MapPart, MapTile
-from gpuext._descriptions.arrays.geometry import Maps, Projection, corners_of
-from gpuext._descriptions.arrays.resampling import FAR, Lookup
+from gpuext._descriptions.arrays.geometry import Maps, Projection, Reach
+from gpuext._descriptions.arrays.resampling import Lookup
 from gpuext._descriptions.arrays.warp_tiles import MAP_BLOCK, MAP_RIM, MIPMAPPED_FILTERS, levels_needed
 from gpuext._tiling.tiles import Box, slices_of
 
 
-class Reach(NamedTuple):
-    """Bounds on some pixels in the source: their centres along each axis, and the side of any footprint."""
+def spans_of(reach: Reach, lookup: Lookup, size: Sequence[int]) -> Box:
+    """The samples that can have any weight, before borders apply."""
+    margin = 2.0
+    if lookup.filter in MIPMAPPED_FILTERS:
+        # A lookup draws on what lies up to 3 texels away, and odd sides make texels up to twice as wide.
+        levels = levels_needed(reach.footprint, lookup.filter, len(size))
+        margin += len(size) / 2 * reach.footprint + (3 * 2**levels if levels > 1 else 0)
+    spans = []
+    for low, high, side, border in zip(reach.low, reach.high, size, lookup.border, strict=True):
+        low, high = (low, high) if low <= high else (0, 0)  # no pixel has a source
+        low, high = (min(low, side), max(high, 0)) if border == "edge" else (low, high)
+        spans.append(range(math.floor(low - margin), math.ceil(high + margin) + 1))
+    return tuple(spans)
 
-    low: Sequence[float]
-    high: Sequence[float]
-    footprint: float
 
-    def spans(self, lookup: Lookup, size: Sequence[int]) -> Box:
-        """The samples that can have any weight, before borders apply."""
-        margin = 2.0
-        if lookup.filter in MIPMAPPED_FILTERS:
-            # A lookup draws on what lies up to 3 texels away.
-            levels = levels_needed(self.footprint, lookup.filter, len(size))
-            margin += len(size) / 2 * self.footprint + (3 * 2**levels if levels > 1 else 0)
-        spans = []
-        for low, high, side, border in zip(self.low, self.high, size, lookup.border, strict=True):
-            low, high = (low, high) if low <= high else (0, 0)  # no pixel has a source
-            low, high = (min(low, side), max(high, 0)) if border == "edge" else (low, high)
-            spans.append(range(math.floor(low - margin), math.ceil(high + margin) + 1))
-        return tuple(spans)
-
-    def needed(self, lookup: Lookup, size: Sequence[int]) -> Box:
-        """The samples that can have any weight. There is always at least one."""
-        return tuple(map(within, self.spans(lookup, size), size, lookup.border))
+def needed_for(reach: Reach, lookup: Lookup, size: Sequence[int]) -> Box:
+    """The samples that can have any weight. There is always at least one."""
+    return tuple(map(within, spans_of(reach, lookup, size), size, lookup.border))
 
 
 def within(span: range, side: int, border: str) -> range:
@@ -70,16 +64,7 @@ class ProjectedTile(NamedTuple):
         return self.reach(box).footprint
 
     def reach(self, box: Box) -> Reach:
-        (matrix, size), count = self.mapping(box), len(box)
-        points = matrix @ corners_of(size)
-        if points[-1].max() <= 0:
-            return Reach((0,) * count, (0,) * count, 1)
-        if points[-1].min() < 1e-9:
-            return Reach((-FAR,) * count, (FAR,) * count, FAR)
-        at = points[:-1] / points[-1]
-        longest = np.linalg.norm(matrix[:-1, :-1, None] - at[:, None] * matrix[-1, :-1, None], axis=0).max()
-        at = np.clip(at, -FAR, FAR)
-        return Reach(at.min(axis=1).tolist(), at.max(axis=1).tolist(), min(float(longest / points[-1].min()), FAR))
+        return self.mapping(box).reach()
 
 
 class MappedTile:

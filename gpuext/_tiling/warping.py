@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from gpuext._descriptions.arrays.warp_tiles import (
     levels_needed,
     simplified,
 )
-from gpuext._tiling.reach import MappedTile, PlacedTile, ProjectedTile
+from gpuext._tiling.reach import MappedTile, PlacedTile, ProjectedTile, needed_for
 from gpuext._tiling.result import ResultTiles
 from gpuext._tiling.source import Selector, SourceTiles
 from gpuext._tiling.tiles import Box, boxes_in, with_last
@@ -121,6 +121,11 @@ class Warper:
         side = min(_BYTE_SOURCE_SIDE if as_bytes else _SOURCE_TILE_SIDE, self._backend.max_size // 2)
         return _even_cuts(box, side, self._backend.max_size, HALO)
 
+    def _type_of(self, channels: Channels) -> np.dtype[Any]:
+        """What samples travel in: small integers as they are."""
+        whole = channels.plain and channels.dtype.kind != "f" and channels.dtype.itemsize <= 2
+        return channels.dtype if whole else self._backend.float_type
+
     def _selector(self, held: range, axis: int) -> Selector:
         first, side = self._given[axis].start, self._size[axis]
         if held.start < 0 or held.stop > side:
@@ -137,7 +142,7 @@ class Warper:
             passes = wraps and len(part) < len(whole) == side
             held.append(range(first, stop) if passes else range(max(first, whole.start), min(stop, whole.stop)))
         selectors = [*map(self._selector, held, range(3)), slice(0, 1)][2::-1]
-        samples = self._source.read(selectors, channels, self._backend.float_type)
+        samples = self._source.read(selectors, channels, self._type_of(channels))
         return self._backend.pyramid(channels, samples, SourceTile(tuple(windows), tuple(held)))
 
     def keep_all(self) -> None:
@@ -168,7 +173,7 @@ class Warper:
         reach = tile.reach(box)
         needed = tuple(
             range(min(max(part.start, given.start), given.stop - 1), max(min(part.stop, given.stop), given.start + 1))
-            for part, given in zip(reach.needed(job.lookup, self._size), self._given, strict=True)
+            for part, given in zip(needed_for(reach, job.lookup, self._size), self._given, strict=True)
         )
         uploads = 0 if job.channels in self._kept else math.prod(map(len, needed))
         passes = math.prod(map(len, box)) * len(self._boxes_in(needed, job.channels.as_bytes))
@@ -190,7 +195,9 @@ class Warper:
         self, job: _Job, tile: PlacedTile, box: Box, footprint: float, pyramids: Iterable[tuple[Pyramid, bool]]
     ) -> None:
         fill, lookup = job.result.fill_of(job.channels), simplified(job.lookup, footprint)
-        with job.result.tile(box, job.channels, self._backend.float_type, leaves_marks(job.channels, fill)) as out:
+        marked = leaves_marks(job.channels, fill)
+        dtype = self._backend.float_type if marked else self._type_of(job.channels)
+        with job.result.tile(box, job.channels, dtype, marked) as out:
             self._backend.warp(job.channels, fill, lookup, tile.mapping(box), pyramids, out)
 
     def _warp_from_many_tiles(self, job: _Job, geometry: Geometry) -> None:

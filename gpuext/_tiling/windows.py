@@ -9,12 +9,12 @@ from gpuext._backends.cpu.arrays.maps import CpuMapTile
 from gpuext._backends.cpu.backend import CpuBackend
 from gpuext._backends.protocol import Backend
 from gpuext._descriptions.arrays.block_shrink import BlockShrink, block_shrink_of
-from gpuext._descriptions.arrays.geometry import Geometry, Maps, Projection
+from gpuext._descriptions.arrays.geometry import Geometry, Maps, Projection, Reach
 from gpuext._descriptions.arrays.job import Result, Source
 from gpuext._descriptions.arrays.resampling import FAR, Lookup
 from gpuext._descriptions.arrays.warp_tiles import LevelWindow, levels_needed
 from gpuext._tiling.jobs import BatchWarper, jobs_of
-from gpuext._tiling.reach import ProjectedTile, Reach, within
+from gpuext._tiling.reach import ProjectedTile, needed_for, spans_of, within
 from gpuext._tiling.tiles import Box, slices_of
 
 Runs = tuple[range, ...]
@@ -96,13 +96,14 @@ def _part(geometry: Geometry, reach: Reach, lookup: Lookup, source_size: Sequenc
     levels = levels_needed(reach.footprint, lookup.filter, len(source_size))
     step = 2 ** min(levels - 1, max(source_size).bit_length())
     sides = [
-        _side_of(*each, step) for each in zip(reach.spans(lookup, source_size), source_size, lookup.border, strict=True)
+        _side_of(*each, step)
+        for each in zip(spans_of(reach, lookup, source_size), source_size, lookup.border, strict=True)
     ]
     if len(cut := [side for side in sides if side]) == len(sides):
         return WarpPart(
             geometry.size, tuple(side.runs for side in cut), _moved(geometry, [s.origin for s in cut]), lookup
         )
-    needed = reach.needed(lookup, source_size)
+    needed = needed_for(reach, lookup, source_size)
     return WarpPart(
         geometry.size, tuple((run,) for run in needed), geometry, lookup, LevelWindow(tuple(source_size), needed)
     )

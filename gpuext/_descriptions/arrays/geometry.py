@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpuext._descriptions.arrays.options import real_array
-from gpuext._descriptions.arrays.resampling import Array
+from gpuext._descriptions.arrays.resampling import FAR, Array
 from gpuext._descriptions.errors import InputError
 
 Matrix = NDArray[np.float64]
@@ -17,6 +17,14 @@ Rows = list[list[float]]
 
 FRACTION_BITS = 5
 """Of each coordinate in OpenCV's fixed-point maps."""
+
+
+class Reach(NamedTuple):
+    """Bounds on some pixels in the source: their centres along each axis, and the side of any footprint."""
+
+    low: Sequence[float]
+    high: Sequence[float]
+    footprint: float
 
 
 class Projection(NamedTuple):
@@ -29,6 +37,19 @@ class Projection(NamedTuple):
     def affine(self) -> bool:
         """Whether w is 1 everywhere."""
         return self.matrix[-1].tolist() == [*[0] * len(self.size), 1]
+
+    def reach(self) -> Reach:
+        matrix, count = self.matrix, len(self.size)
+        corners = [(*corner, 1.0) for corner in itertools.product(*((0, side - 1) for side in self.size))]
+        points = matrix @ np.transpose(corners)
+        if points[-1].max() <= 0:
+            return Reach((0,) * count, (0,) * count, 1)
+        if points[-1].min() < 1e-9:
+            return Reach((-FAR,) * count, (FAR,) * count, FAR)
+        at = points[:-1] / points[-1]
+        longest = np.linalg.norm(matrix[:-1, :-1, None] - at[:, None] * matrix[-1, :-1, None], axis=0).max()
+        at = np.clip(at, -FAR, FAR)
+        return Reach(at.min(axis=1).tolist(), at.max(axis=1).tolist(), min(float(longest / points[-1].min()), FAR))
 
 
 class Derived(Protocol):
@@ -66,11 +87,6 @@ class Maps(NamedTuple):
 
 
 Geometry = Projection | Maps
-
-
-def corners_of(size: Sequence[int]) -> Matrix:
-    """As homogeneous columns."""
-    return np.array([(*corner, 1.0) for corner in itertools.product(*((0, side - 1) for side in size))]).T
 
 
 def _determinant(rows: Rows) -> tuple[float, float]:

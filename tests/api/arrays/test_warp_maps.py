@@ -7,6 +7,7 @@ from scipy import ndimage
 
 import gpuext
 from gpuext._backends.gpu.arrays import maps as gpu_maps
+from gpuext._backends.gpu.arrays import pyramid
 from gpuext._backends.gpu.device import Device
 from tests.api.arrays.reference import maps_of
 
@@ -112,9 +113,13 @@ def test_batches(ctx, rng, axes):
         np.testing.assert_allclose(result[index], expected, atol=1e-5)
 
 
-@pytest.mark.parametrize("channels", [1, 2, 3, 4, 7])
-def test_every_byte_of_a_row_lands_in_its_place(ctx, rng, channels):
+@pytest.mark.parametrize(
+    ("dtype", "channels"), [("u1", 3), ("u1", 6), ("i1", 5), ("i2", 3), ("u2", 5), ("f4", 3), ("f4", 6)]
+)
+def test_every_number_of_a_row_lands_in_its_place(ctx, rng, monkeypatch, dtype, channels):
+    monkeypatch.setattr(pyramid, "_converts_on_the_cpu", lambda _: False)  # as on a GPU
     for width in (1, 5, 16, 21, 48):
-        array, canvas = rng.integers(1, 256, (3, width, channels), np.uint8), np.zeros((3, 64, channels), np.uint8)
+        array = rng.integers(-32768, 32768, (3, width, channels)).astype(dtype)
+        canvas = np.zeros((3, 64, channels), dtype)
         gpuext.warp(array, [[-1, 0, width - 1], [0, 1, 0]], (width, 3), out=canvas[:, 2 : 2 + width], ctx=ctx)
         np.testing.assert_array_equal(canvas, np.pad(array[:, ::-1], ((0, 0), (2, 62 - width), (0, 0))))

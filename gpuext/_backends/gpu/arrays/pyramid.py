@@ -4,12 +4,15 @@ import weakref
 from contextlib import ExitStack
 from typing import Any
 
+import numpy as np
+
 from gpuext._backends.gpu.arrays import values
 from gpuext._backends.gpu.arrays.values import SUMS, flags
 from gpuext._backends.gpu.device import BufferRows, Device
 from gpuext._backends.gpu.gl import images
-from gpuext._backends.gpu.pass_source import PassSource
-from gpuext._descriptions.arrays.resampling import Channels, Samples
+from gpuext._backends.gpu.pass_source import PassSource, Texel
+from gpuext._backends.hardware import is_software
+from gpuext._descriptions.arrays.resampling import Array, Channels, Samples
 from gpuext._descriptions.arrays.warp_tiles import SourceTile
 
 _MAX_LEVELS = 18  # as in passes/arrays/warp/footprint.glsl
@@ -28,11 +31,16 @@ def _ends(box: tuple[range, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
     return tuple(part[0] for part in box), tuple(part[-1] for part in box)
 
 
+def _converts_on_the_cpu(device: Device) -> bool:
+    """Where shaders run on the CPU too, that is several times as quick as a pass."""
+    return is_software({"renderer": device.gl.info["GL_RENDERER"]})
+
+
 class GpuPyramid:
     def __init__(self, device: Device, channels: Channels, samples: Samples, tile: SourceTile) -> None:
         self._device, self._windows, self._held, self._corners = device, tile.windows, tile.held, _corners(tile)
-        (width, height), texel = values.layout_of(samples.values)
-        self._texel = texel if channels.plain else SUMS
+        width, height = values.layout_of(samples.values)[0]
+        self._texel = Texel(len(channels.indices), "f1" if channels.as_bytes else "f4") if channels.plain else SUMS
         self.partial, self.mipmapped = not tile.windows[0].whole, len(tile.windows) > 1
         for (x, y), window in zip(self._corners[1:], tile.windows[1:], strict=True):
             width, height = max(width, x + window.extent[0]), max(height, y + window.extent[1])
@@ -59,13 +67,25 @@ class GpuPyramid:
 
     def _fill_level_0(self, channels: Channels, samples: Samples) -> None:
         device, size = self._device, values.layout_of(samples.values)[0]
-        if channels.plain:
-            device.upload(self.atlas, size, self._texel, values.rows_of(samples.values))
-            return
-        with ExitStack() as stack:
-            source = PassSource("arrays/warp/moments", values.sample_defines(channels), SUMS)
-            textures = values.sample_textures(device, stack, samples)
-            device.run(source, self.atlas, size, textures, {})
+        dtype = np.uint8 if channels.as_bytes else np.float32
+        if not channels.plain:
+            with ExitStack() as stack:
+                source = PassSource("arrays/warp/moments", values.sample_defines(channels), SUMS)
+                device.run(source, self.atlas, size, values.sample_textures(device, stack, samples), {})
+        elif (samples.values.dtype == dtype and self._texel.held == self._texel) or _converts_on_the_cpu(device):
+            device.upload(self.atlas, size, self._texel, values.rows_of(samples.values.astype(dtype, copy=False)))
+        else:
+            self._unpack(samples.values, size, channels.as_bytes)
+
+    def _unpack(self, stored: Array, size: tuple[int, int], as_bytes: bool) -> None:
+        device, count, kind = self._device, self._texel.components, stored.dtype.kind
+        sent = Texel(self._texel.held.components, "f4" if kind == "f" else f"u{stored.itemsize}")
+        sent_size = (-(-size[0] * count // sent.components), size[1])
+        numbers = (("COUNT", str(count)), ("BITS", str(8 * stored.itemsize)))
+        source = PassSource("arrays/warp/unpack", numbers + flags(BYTES=as_bytes, SIGNED=kind == "i"), self._texel.held)
+        with device.scratch(sent_size, sent) as texture:
+            device.upload(texture, sent_size, sent, values.rows_of(stored))
+            device.run(source, self.atlas, size, {"samples": texture}, {})
 
     def _halve(self, index: int, as_bytes: bool) -> None:
         device, texel, (finer, coarser) = self._device, self._texel.held, self._windows[index - 1 : index + 1]

@@ -1,5 +1,6 @@
 """Warps one tile of the output, with a pass from shaders/passes/arrays/warp for each tile of the source."""
 
+import math
 from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import Any
@@ -22,27 +23,26 @@ def _lookup_defines(lookup: Lookup) -> Defines:
     return (("BORDERS", f"ivec3({borders})"), (filter.upper(), ""))
 
 
-def _most_fetches(lookup: Lookup) -> int:
+def _most_fetches(lookup: Lookup, mapping: Mapping) -> int:
     """For one pixel."""
     if lookup.filter not in MIPMAPPED_FILTERS:
         return 16
-    return 8 * 4096 if len(lookup.border) == 3 else 8 * max(lookup.anisotropy, 8) + 32
+    if isinstance(mapping, Projection) and len(mapping.size) == 3:
+        return 8 * min(math.ceil(mapping.reach().footprint) ** 3, 4096) + 16
+    return 8 * max(lookup.anisotropy, 8) + 32
 
 
 def _result_layout(out: Array, lookup: Lookup) -> tuple[tuple[int, int], Texel, int]:
-    """The texture, and the most pixels that one of its texels has a part of.
+    """The texture, whose rows are those of `out`, and the most pixels that one of its texels has a part of.
 
     An invocation costs llvmpipe as much as a bilinear lookup, and some drivers repack RGB on the CPU, so a texel
-    is 16 bytes of a row. Not for a volume's `area`: llvmpipe ends an invocation's loops after 65535 turns.
+    is four words. But llvmpipe ends an invocation's loops after 65535 turns, which 16 voxels of `area` could take.
     """
-    size, texel = values.layout_of(out)
-    if (texel.dtype == "f4" and texel.components > 1) or (len(lookup.border) == 3 and lookup.filter == "area"):
-        return size, texel, 1
-    return (
-        (-(-size[0] * texel.size // 16), size[1]),
-        Texel(4, "f4" if texel.dtype == "f4" else "u4"),
-        -(-16 // texel.size),
-    )
+    (width, height), count = values.layout_of(out)[0], out.shape[3]
+    words = 1 if len(lookup.border) == 3 and lookup.filter == "area" and count == 1 else 4
+    numbers = 4 * words // out.itemsize
+    pixels = -(-(numbers + count - math.gcd(numbers, count)) // count)
+    return (-(-width * count // numbers), height), Texel(words, "u4"), pixels
 
 
 def warp_tile(
@@ -56,7 +56,8 @@ def warp_tile(
 ) -> None:
     pixels, (result_size, result_texel, together) = values.layout_of(out)[0], _result_layout(out, lookup)
     defines = values.value_defines(channels, moments=not channels.plain) + _lookup_defines(lookup)
-    defines += (("COUNT", str(len(channels.indices))), *flags(MARKS=leaves_marks(channels, fill)))
+    numbers = {"COUNT": out.shape[3], "BITS": 8 * out.itemsize, "WORDS": result_texel.components, "PIXELS": together}
+    defines += (*((name, str(number)) for name, number in numbers.items()), *flags(MARKS=leaves_marks(channels, fill)))
     uniforms: dict[str, Any] = values.fill_uniforms(fill)
     uniforms |= {"anisotropy": 1 if lookup.filter == "trilinear" else lookup.anisotropy, "output_height": out.shape[1]}
     name, textures = "arrays/warp/volume" if len(lookup.border) == 3 else "arrays/warp/image", {}
@@ -74,15 +75,13 @@ def warp_tile(
         for pyramid, last in tiles:
             assert isinstance(pyramid, GpuPyramid)
             earlier, mipmapped = sums.earlier(), pyramid.mipmapped and lookup.filter in MIPMAPPED_FILTERS
-            role = flags(
-                PARTIAL=pyramid.partial, MIPMAPPED=mipmapped, ADDS=earlier, LAST=last, WIDE=last and together > 1
-            )
+            role = flags(PARTIAL=pyramid.partial, MIPMAPPED=mipmapped, ADDS=earlier, LAST=last)
             device.run(
                 PassSource(name, defines + role, result_texel if last else SUMS),
                 result if last else sums.next_target(),
                 result_size if last else pixels,
                 {"atlas": pyramid.atlas, **textures, **earlier},
                 uniforms | pyramid.uniforms,
-                cost=_most_fetches(lookup) * (together if last else 1),
+                cost=_most_fetches(lookup, mapping) * (together if last else 1),
             )
         device.download(result, result_size, result_texel, values.rows_of(out))

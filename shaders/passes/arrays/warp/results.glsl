@@ -4,7 +4,9 @@
 //     ADDS      if what earlier tiles gave is added
 //     LAST      for the last tile, which makes results
 //     MARKS     if those may be the marks of values.glsl
-//     WIDE      if a texel of results is 16 bytes of a row, as it lies in memory
+//     BITS      of a result: 8 or 16 for integers, and 32 for floats
+//     WORDS     in a texel of results, which is that many words of a row as it lies in memory
+//     PIXELS    the most that such a texel has a part of
 
 uniform sampler2D earlier_sums;
 
@@ -26,49 +28,46 @@ vec4 pixel_at(vec2 at) {
     return pixel;
 }
 
-#ifndef WIDE
+#ifndef LAST
 
 vec4 shade(ivec2 at) {
     return pixel_at(vec2(at));
 }
 
-#elif !defined(BYTES)
-
-// Of one channel.
-vec4 shade(ivec2 at) {
-    vec4 four = vec4(0.0);
-    for (int n = 0; n < 4; ++n) four = vec4(four.yzw, pixel_at(vec2(4 * at.x + n, at.y)).x);
-    return four;
-}
-
 #else
 
-uint codes_at(int x, int y) {
-    uvec4 codes = uvec4(ivec4(clamp(pixel_at(vec2(x, y)), 0.0, 1.0) * 255.0 + 0.5));
-    return codes.x | codes.y << 8 | codes.z << 16 | codes.w << 24;
+uvec4 numbers_at(int x, int y) {
+    vec4 pixel = pixel_at(vec2(x, y));
+#if BITS == 32
+    return floatBitsToUint(pixel);
+#elif defined(BYTES)
+    return uvec4(ivec4(pixel * 255.0 + 0.5));
+#else
+    return uvec4(ivec4(pixel)) & ((1u << BITS) - 1u);
+#endif
 }
 
-// Drops the lowest bits of 128, from 8 to 24 of them, and puts the lowest of `next` on top.
+// Drops the lowest bits of 128, up to 32 of them, and puts the lowest of `next` on top.
 uvec4 shifted(uvec4 words, uint next, int bits) {
-    return words >> bits | uvec4(words.yzw, next) << (32 - bits);
+    uvec4 above = uvec4(words.yzw, next);
+    return bits == 32 ? above : words >> (bits & 31) | above << (-bits & 31);
 }
 
+// With three channels a texel may start inside its first pixel, whose earlier numbers then drop out.
 uvec4 shade(ivec2 at) {
-    const int pixels = (16 + COUNT - 1) / COUNT;
-    int first = 16 * at.x / COUNT;
+    const int NUMBERS = WORDS * 32 / BITS;
+    int first = NUMBERS * at.x / COUNT, end = NUMBERS + NUMBERS * at.x % COUNT;
     uvec4 words = uvec4(0u);
-    for (int n = 0; n < pixels; ++n) {
-        uint codes = codes_at(first + n, at.y);
-#if COUNT == 4
-        words = uvec4(words.yzw, codes);
-#elif COUNT == 3
-        // Of the 18 bytes of six pixels, the texel starts at the first, the second or the third.
-        words = shifted(words, codes, n < pixels - 1 ? 24 : 8 * (16 * at.x - 3 * first + 1));
+    for (int n = 0; n < PIXELS; ++n) {
+        uvec4 numbers = numbers_at(first + n, at.y);
+#if BITS == 8
+        uint bytes = numbers.x | numbers.y << 8 | numbers.z << 16 | numbers.w << 24;
+        words = shifted(words, bytes, 8 * (COUNT == 3 && n == PIXELS - 1 ? end - 3 * n : COUNT));
 #else
-        words = shifted(words, codes, 8 * COUNT);
+        for (int c = 0; c < COUNT; ++c) words = COUNT != 3 || 3 * n + c < end ? shifted(words, numbers[c], BITS) : words;
 #endif
     }
-    return words;
+    return WORDS == 1 ? words.wwww : words;
 }
 
 #endif
