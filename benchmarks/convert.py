@@ -50,6 +50,7 @@ _JOBS = (
     _Job("v210 to MOV", "1080p.v210", "out.mov", "-c:v copy"),
     _Job("v210 MOV to uyvy", "1080p.mov", "out.uyvy", "-pix_fmt uyvy422 -f rawvideo"),
     _Job("uyvy to FFV1", "1080p.uyvy", "out.mkv", "-pix_fmt yuv422p -c:v ffv1 -level 3 -g 1", 60),
+    # swscale's direct way to packed output is its quickest, and coarser down the frame; by planar output it agrees.
     _Job("nv12 to uyvy", "1080p.nv12", "out.uyvy", f"{_SITED} -pix_fmt uyvy422 -f rawvideo"),
     _Job("nv12 to RGB", "1080p.nv12", "out.rgb24", f"{_ACCURATE} -pix_fmt rgb24 -f rawvideo", 150),
     _Job("uyvy to PNG", "1080p.uyvy", "%03d.png", f"{_ACCURATE} -compression_level 1 -pred paeth -start_number 0", 30),

@@ -4,21 +4,21 @@ import bisect
 import contextlib
 import sys
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import av
 
 _MOST_REORDERED = 32  # twice what H.264 and HEVC allow
 
 
-def packets(container: av.container.InputContainer, stream: av.stream.Stream) -> Iterator[Any]:
+def packets(container: av.container.InputContainer, stream: av.VideoStream) -> Iterator[Any]:
     """From where the container stands. The last is empty, which drains the decoder."""
     # After that one, PyAV trips over any stream that first appeared part-way through the file.
     with contextlib.suppress(IndexError):
         yield from container.demux(stream)
 
 
-def _is_shown(packet: Any, stream: av.stream.Stream) -> bool:
+def _is_shown(packet: Any, stream: av.VideoStream) -> bool:
     if not packet.size or packet.is_discard:
         return False
     # VP8 has packets for pictures that are only referred to: RFC 6386, section 9.1.
@@ -31,10 +31,10 @@ class FrameTimes:
     def __init__(self, container: av.container.InputContainer, stream_index: int, first: int) -> None:
         self._container, self._first = container, first
         self._times: list[int] = []
-        self._unread = self._in_decoding_order(container.streams[stream_index])
+        self._unread = self._in_decoding_order(cast(av.VideoStream, container.streams[stream_index]))
         self._trusted = True
 
-    def _in_decoding_order(self, stream: av.stream.Stream) -> Iterator[int | None]:
+    def _in_decoding_order(self, stream: av.VideoStream) -> Iterator[int | None]:
         """None for a packet with no time of its own."""
         entries = stream.index_entries
         if stream.frames == len(entries) > 0 and stream.codec_context.codec.intra_only:
