@@ -101,7 +101,8 @@ def _in_the_samples(source: Description, to: Destination) -> Iterator[Difference
         holder = format.name if chosen and not to.through else to.holder
         remedy = "; a TIFF keeps 16" if to.type in STILL_TYPES else ""
         rounded = f"{source.format.depth} bits are rounded to the {video.format.depth} of {holder}{remedy}"
-        yield Difference(rounded, chosen and not to.through)
+        snapshot = to.type in STILL_TYPES and not source.is_rgb
+        yield Difference(rounded, snapshot or (chosen and not to.through))
     if video.range != source.range and not (to.options.range or source.is_rgb or video.is_rgb):
         why = f"{format.name if to.type == 'raw' else to.holder} is read as that"
         remedy = f"--to-range {source.range} keeps the codes"

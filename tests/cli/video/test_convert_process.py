@@ -111,10 +111,15 @@ def test_a_terminal_gets_a_progress_bar_and_no_video(start):
     os.close(theirs)
 
 
-def test_without_gl_auto_falls_back_and_a_named_back_end_fails(command, tmp_path, no_gl):
+def test_without_gl_auto_falls_back_and_a_named_back_end_fails(command, tmp_path, environment, no_gl):
     result = command("convert", "-", "-", *RAW, "--to", "yuyv", input=FRAME, env=no_gl)
     assert result.stdout[:4] == bytes([17, 16, 19, 18])
-    (warning,) = result.stderr.splitlines()
+    assert result.stderr == ""  # native needs no GL
+    script = "import sys; sys.modules['numba'] = None; from gpuext._cli.main import main; sys.exit(main())"
+    arguments = [sys.executable, "-c", script, "convert", "-", "-", *RAW, "--to", "yuyv"]
+    without_numba = subprocess.run(arguments, input=FRAME, env=environment | no_gl, capture_output=True, check=True)
+    assert without_numba.stdout == result.stdout
+    (warning,) = without_numba.stderr.decode().splitlines()
     assert "cpu back end" in warning
     assert "install" in warning
     result = command("convert", "-", "a.y4m", *RAW, "--backend", "fragment", input=FRAME, env=no_gl, status=1)
