@@ -9,6 +9,7 @@ from gpuext import gl
 from gpuext._backends.gpu.device import Device
 from gpuext._backends.gpu.video import frame as gpu_frame
 from tests.backends import SHADER_BACKENDS
+from tests.shaders.test_sources import validate
 
 SIZE = (50, 7)
 RED = bytes([102, 63, 240, 63])
@@ -65,11 +66,18 @@ def test_a_video_frame_goes_to_an_image_and_back(ctx, cpu_ctx, rng, format):
 @pytest.mark.usefixtures("as_on_hardware")
 def test_a_gpu_gets_exact_codes_with_no_copy(shader_ctx, cpu_ctx, rng, monkeypatch, format, size, stored, type, dtype):
     data, options = random_frame(rng, cpu_ctx, format, size), {"channels": "ycbcra", "upsample": "cubic"}
+    draw = Device.draw
+
+    def validated_draw(self, source, *arguments):
+        validate(source.text(compute=False), "frag")
+        draw(self, source, *arguments)
+
     with shader_ctx.video_frame(format, size) as frame, shader_ctx.framebuffer(size, stored) as framebuffer:
         frame.write(data)
         with monkeypatch.context() as patch:
             for copy in ("upload", "download", "addressing"):
                 patch.delattr(Device, copy)
+            patch.setattr(Device, "draw", validated_draw)
             frame.decode(framebuffer, **options)
         drawn = framebuffer.read_pixels(size, gl.RGBA, type).view(dtype)
     np.testing.assert_array_equal(drawn, gpuext.decode(data, format, size, dtype=dtype, **options, ctx=cpu_ctx).ravel())
