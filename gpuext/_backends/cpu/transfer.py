@@ -114,13 +114,14 @@ def _read_strip(
     transfer: Transfer, span: Span, source: Sequence[Bytes], strip: tuple[int, int], rows_shared: int
 ) -> dict[int, Samples]:
     """The source's channels, with a row for every `rows_shared` rows of pixels."""
-    channels = {}
+    channels: dict[int, Samples] = {}
     for plane, rows in zip(transfer.source.planes, source, strict=True):
         if transfer.vertical is None or plane.rows == rows_shared:
             channels |= _read(transfer, span, plane, rows[_rows_of(plane, strip)])
             continue
         outputs, wanted = -(-len(source[0]) // rows_shared), slice(*(-(-row // rows_shared) for row in strip))
-        indices, weights = (part[wanted] for part in transfer.vertical.table(outputs, len(rows)))
+        indices, weights = transfer.vertical.table(outputs, len(rows))
+        indices, weights = indices[wanted], weights[wanted]
         first = indices.min()
         for channel, samples in _read(transfer, span, plane, rows[first : indices.max() + 1]).items():
             channels[channel] = _weighted_rows(samples, indices - first, weights)

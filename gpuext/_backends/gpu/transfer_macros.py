@@ -10,6 +10,8 @@ from gpuext._descriptions.transfer import Transfer
 
 Macros = dict[str, object]
 
+_MOST_UNROLLED_ROWS = 4  # cubic's
+
 
 def calls(rows: Iterable[object]) -> str:
     """The body of a macro that calls its argument, F, once for each row."""
@@ -71,8 +73,11 @@ def row_macros(transfer: Transfer, taps: Taps | None) -> Macros:
     if taps is None:
         return macros | {"ROW_TAPS(F)": calls([(0, "vec4(1.0)")])}
     rounds = 4 // len(taps.first)
+    weights = [_vector("vec4", tap * rounds) for tap in zip(*taps.weights, strict=True)]
+    # A caller's many taps would take the compiler tens of seconds if they were written out.
+    loop = f"for (int i = 0; i < {len(weights)}; ++i) F(i, {_vector('vec4[]', weights)}[i])"
     return macros | {
-        "ROW_TAPS(F)": calls(enumerate(_vector("vec4", tap * rounds) for tap in zip(*taps.weights, strict=True))),
+        "ROW_TAPS(F)": calls(enumerate(weights)) if len(weights) <= _MOST_UNROLLED_ROWS else loop,
         "FIRST_ROWS": _vector("ivec4", taps.first * rounds),
         "ROW_SCALE": float(taps.scale),
         "ROWS_UPSAMPLE": taps.upsamples,

@@ -101,8 +101,9 @@ def test_fields_do_not_mix(ctx, height):
     np.testing.assert_array_equal(result, image)
 
 
-def test_taps_and_zero_fill_run_along_both_axes(ctx, rng):
-    cb, taps = rng.integers(256, size=(4, 5), dtype=np.uint8), [0.125, 0.5, 1, 0.25]
+@pytest.mark.parametrize("taps", [[0.125, 0.5, 1, 0.25], np.array([1, -1, 2, 3, 8, 4, 2, -2, 1]) / 8])
+def test_taps_and_zero_fill_run_along_both_axes(ctx, rng, taps):
+    cb = rng.integers(256, size=(4, 5), dtype=np.uint8)
     planes, options = [bytes(80), cb, cb], {"channels": "ycbcr", "dtype": np.float32, "ctx": ctx}
     filled = np.kron(np.pad(cb, 2, mode="edge"), [[1, 0], [0, 0]]).astype(float)
     actual = gpuext.decode(planes, "i420", (10, 8), upsample="zero_fill", **options)
