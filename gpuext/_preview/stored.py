@@ -8,13 +8,11 @@ from numpy.typing import NDArray
 from gpuext._api.context import Context
 from gpuext._api.video.frame_memory import FrameMemory
 from gpuext._api.video.functions import decode, encode
-from gpuext._descriptions.layout import Bytes
-from gpuext._descriptions.transfer import MAX_TAPS
+from gpuext._descriptions.chroma_taps import Taps
+from gpuext._descriptions.layout import CHANNELS, Bytes
 from gpuext._descriptions.video.formats import VideoFormat
 from gpuext._media.video.source import Description, Frame
 from gpuext._preview.decoding import Decoding
-
-_ALIGNMENT = 12  # pixels that fill whole words in every layout, and rows that keep 4:2:0's fields in step
 
 
 class Reading(NamedTuple):
@@ -55,21 +53,31 @@ class Stored(NamedTuple):
         stride = [rows.shape[1] for rows in data]
         return decode(data, self.format.name, size, stride=stride, ctx=ctx, **decoding._asdict(), **options)[:, :width]
 
+    def code(self, channel: int, x: int, y: int) -> int:
+        """Of this channel's sample at the pixel; 0 if the channel is not stored."""
+        for plane, rows in zip(self.format.layout.planes, self.planes, strict=True):
+            if places := [place for place, letter in enumerate(plane.order) if channel in CHANNELS[letter]]:
+                element = x // plane.pixels * len(plane.order) + places[x % len(places)]
+                word = plane.word
+                index, field = divmod(element, len(word.fields))
+                data = rows[y // plane.rows, index * word.size : (index + 1) * word.size].tobytes()
+                shift, bits = word.fields[field]
+                return int.from_bytes(data, "big" if word.big_endian else "little") >> shift & (1 << bits) - 1
+        return 0
+
     def inspect(self, pixel: tuple[int, int], decoding: Decoding) -> Reading:
-        """From host memory, so that the window never waits for a readback."""
-        reach = _ALIGNMENT if isinstance(decoding.upsample, str) else 2 * MAX_TAPS
-        left, top = (max(at - reach, 0) // _ALIGNMENT * _ALIGNMENT for at in pixel)
-        right, bottom = (min((at + reach) // 4 * 4 + 4, side) for at, side in zip(pixel, self.size, strict=True))
-        planes = [
-            rows[plane.height(top) : plane.height(bottom), plane.row_bytes(left) : plane.row_bytes(right)]
-            for plane, rows in zip(self.format.layout.planes, self.planes, strict=True)
-        ]
-        around, at = Stored(self.format, (right - left, bottom - top), planes), (pixel[1] - top, pixel[0] - left)
-        with Context("cpu") as ctx:
-            plain = decoding._replace(upsample="replicate")
-            if self.format.layout.is_ycbcr:
-                codes = around.decoded(plain, ctx, channels="ycbcra")[at][[1, 0, 2, 3]]
-            else:
-                codes = around.decoded(plain, ctx, channels="rgba", dtype=f"u{self.format.depth // 8}")[at]
-            named = {name: int(codes[channel]) for name, channel in component_names(self.format).items()}
-            return Reading(named, around.decoded(decoding, ctx)[at].tolist())
+        """From host memory, so that the window never waits for a readback; and quickly, since it is for each frame."""
+        transfer, values = decoding.transfer(self.format, "rgba"), [self.code(n, *pixel) for n in range(4)]
+        codes = {name: values[channel] for name, channel in component_names(self.format).items()}
+        across, down = map(_chroma_shares, (transfer.horizontal, transfer.vertical), pixel, self.size)
+        first, third = (sum(a * b * self.code(n, x, y) for x, a in across for y, b in down) for n in (0, 2))
+        rgb = np.array(transfer.conversion[:3], float) @ (first, values[1], third, values[3], 1)
+        return Reading(codes, np.floor(255 * rgb.clip(0, 1) + 0.5).astype(int).tolist())
+
+
+def _chroma_shares(upsampling: Taps | None, at: int, side: int) -> list[tuple[int, float]]:
+    """Along one axis: a pixel of each sample that this one's chroma is made from, and its weight."""
+    if upsampling is None:
+        return [(at, 1.0)]
+    samples, weights = upsampling.table(side, -(-side // 2))
+    return list(zip((2 * samples[at]).tolist(), weights[at].tolist(), strict=True))

@@ -38,11 +38,16 @@ uint word_at(Plane plane, uint index, float row) {
     return BIG_ENDIAN ? word << 24 | (word & 0xFF00u) << 8 | (word >> 8 & 0xFF00u) | word >> 24 : word;
 }
 
+// The layout's word that an element is in. A third by multiplying is quicker, and exact for every row we take.
+uint word_of(uint element) {
+    return FIELDS == 3u ? element * 43691u >> 17 : element / FIELDS;
+}
+
 float stored_code(Plane plane, Place place, int block, bool odd, float row) {
     if (place.words == 0) return 0.0;
     uint start = uint(block * place.elements), element = start + uint(odd ? place.odd : place.even);
-    uint first_word = start / FIELDS * WORD_BITS >> 5;
-    int bit = int(element / FIELDS * WORD_BITS - (first_word << 5)) + FIRST_BIT + BIT_STEP * int(element % FIELDS);
+    uint first_word = word_of(start) * WORD_BITS >> 5, field = element - word_of(element) * FIELDS;
+    int bit = int(word_of(element) * WORD_BITS - (first_word << 5)) + FIRST_BIT + BIT_STEP * int(field);
 
     uint word = word_at(plane, first_word, row);
     for (int i = 1; i < place.words; ++i) {

@@ -79,9 +79,9 @@ def test_every_upsampling_is_exact_in_any_part(draw, rng, cpu_ctx, name, upsampl
     assert np.abs(draw(frame, Look(decoding), (20, 10), corner=(-7, -5)) - expected[5:15, 7:27]).max() <= 0.55
 
 
-@pytest.mark.parametrize("name", ["v210", "nv12", "gray16", "rgb48", "yuva444p10"])
-def test_the_inspector_reads_a_part_as_in_the_whole(rng, cpu_ctx, name):
-    frame = noise(rng, name, (62 if name == "v210" else 61, 53))
+@pytest.mark.parametrize("name", ["v210", "uyvp", "y210", "nv12", "gray16", "rgb48", "yuva444p10"])
+def test_the_inspectors_colour_is_decodes(rng, cpu_ctx, name):
+    frame = noise(rng, name, (61 + VIDEO_FORMATS[name].layout.needs_even_width, 53))
     decoding = Decoding("cubic", "center", "bt709", "limited", interlaced=True)
     whole = frame.decoded(decoding, cpu_ctx)
     for x, y in [(0, 0), (60, 52), *rng.integers(53, size=(12, 2))]:
