@@ -28,7 +28,7 @@ def _ours(stack: xr.DataArray, **options: Any) -> Any:
 
 
 def _coarsen(stack: Any) -> Any:
-    return stack.coarsen(x=_SHRINK, y=_SHRINK).mean(skipna=False).data
+    return stack.coarsen(x=_SHRINK, y=_SHRINK).reduce(np.mean).data  # `mean` would look for NaN, and be slower
 
 
 def _coarsen_phase(stack: xr.DataArray) -> Any:

@@ -21,8 +21,8 @@ from gpuext._descriptions.arrays.options import Borders, Numbers, Periods
 from gpuext._descriptions.errors import InputError
 from gpuext._tiling.windows import warp_part
 from gpuext.dask._call import LazyCall, lazy_array, stand_in
-from gpuext.dask._resizing import following_chunks, resize_parts
-from gpuext.dask._warping import MapParts, fitting_chunks
+from gpuext.dask._resizing import resize_parts
+from gpuext.dask._warping import MapParts, fitting_sides
 
 __all__ = ["remap", "resize", "warp"]
 
@@ -64,7 +64,7 @@ def resize(
     sides = sides or scaled_size(call.size, factors)
     lookup = options.checked_lookup(filter, anisotropy, border, len(sides))
     along = checked_axes(call.size, sides, lookup)
-    usual = following_chunks(call.source_chunks, along)
+    usual = [-(-side * axis.outputs // axis.size) for side, axis in zip(call.chunk_sides, along, strict=True)]
     return call.result(("resize", sides, lookup), sides, usual, chunks, resize_parts(along, lookup, call.cyclic))
 
 
@@ -99,7 +99,7 @@ def warp(
     check_sides(call.size, sides)
     projection = projection_of(checked_rows(matrix, len(sides)), inverse, call.size, sides)
     part_of = functools.partial(warp_part, projection, lookup, call.size)
-    usual = fitting_chunks(call.source_chunks, sides, part_of)
+    usual = fitting_sides(call, sides, part_of)
     return call.result(("warp", projection.matrix, lookup), sides, usual, chunks, part_of)
 
 
@@ -139,5 +139,5 @@ def remap(
     if not in_memory:
         return call.late_result(("remap", lookup), maps, chunks, parts.later)
     part_of = functools.partial(parts.part_of, maps)
-    usual = fitting_chunks(call.source_chunks, parts.size, part_of)
+    usual = fitting_sides(call, parts.size, part_of)
     return call.result(("remap", maps, lookup), parts.size, usual, chunks, part_of)

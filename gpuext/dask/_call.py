@@ -24,8 +24,9 @@ from gpuext.dask._windows import Chunked, Runs, ranges_of
 
 Box = tuple[range, ...]
 """Of the result, x first."""
+Sides = Sequence[int]
+"""Along each resampled axis, x first."""
 Chunks = Sequence[Sequence[int]]
-"""The sides of the chunks along each resampled axis, x first."""
 
 
 def _chunked(argument: str, value: Any) -> Any:
@@ -93,27 +94,30 @@ class LazyCall:
         self._chunked.append(Chunked(weights, forms[weights.shape]))
 
     @property
-    def source_chunks(self) -> Chunks:
-        return [self.array.chunks[axis] for axis in self.axes]
+    def chunk_sides(self) -> Sides:
+        """Of the source's largest chunk."""
+        return [self.array.chunksize[axis] for axis in self.axes]
 
-    def _result_chunks(self, size: Sequence[int], usual: Chunks, asked: Any) -> list[tuple[int, ...]]:
-        """Along every axis. Of the `usual` ones, any that are larger than Dask likes are cut up."""
-        chunks = [tuple(side for side in sides if side) for sides in self.array.chunks]
-        if asked is not None:
-            one_each = asked if isinstance(asked, tuple | list) else [asked] * len(size)
-            try:
-                usual = da.core.normalize_chunks(tuple(one_each), tuple(size), dtype=self.array.dtype)
-            except (TypeError, ValueError, ZeroDivisionError):
-                usual = [[0]]
-            if not all(isinstance(side, int) and side > 0 for sides in usual for side in sides):
-                raise InputError(f"chunks is {asked!r}; it takes a chunk's side, or one for each axis of size")
-        for axis, sides in zip(self.axes, usual, strict=True):
-            chunks[axis] = tuple(side for side in sides if side)
-        liked = parse_bytes(dask.config.get("array.chunk-size")) // self.array.itemsize
-        while asked is None and math.prod(map(max, chunks)) > max(liked, math.prod(self.array.chunksize)):
-            axis = max(self.axes, key=lambda each: max(chunks[each]))
-            chunks[axis] = tuple(half for side in chunks[axis] for half in (side - side // 2, side // 2) if half)
-        return chunks
+    def _no_larger_than_liked(self, sides: Sides) -> Sides:
+        """Than Dask's own choice of chunk, or the source's."""
+        source, sides = math.prod(self.array.chunksize), list(sides)
+        liked = max(parse_bytes(dask.config.get("array.chunk-size")) // self.array.itemsize, source)
+        while math.prod(sides) * source > liked * math.prod(self.chunk_sides):
+            sides[sides.index(max(sides))] = -(-max(sides) // 2)
+        return sides
+
+    def _result_chunks(self, size: Sides, usual: Sides, asked: Any) -> Chunks:
+        """Along every axis. Unless others are asked for they are equal but for the last, which Zarr needs."""
+        sides = self._no_larger_than_liked(usual) if asked is None else asked
+        try:
+            one_each = tuple(sides) if isinstance(sides, tuple | list) else (sides,) * len(size)
+            resampled = da.core.normalize_chunks(one_each, tuple(size), dtype=self.array.dtype)
+        except (TypeError, ValueError, ZeroDivisionError):
+            resampled = [[0]]
+        if not all(isinstance(side, int) and side > 0 for along in resampled for side in along):
+            raise InputError(f"chunks is {asked!r}; it takes a chunk's side, or one for each axis of size")
+        chosen = dict(zip(self.axes, resampled, strict=True))
+        return [chosen.get(axis, tuple(filter(None, along))) for axis, along in enumerate(self.array.chunks)]
 
     def _places(self, chunks: Chunks) -> Iterator[tuple[tuple[int, ...], Box, dict[int, Runs]]]:
         """Each chunk's index, its box, and what it holds of the axes that are carried along."""
@@ -126,7 +130,7 @@ class LazyCall:
         return da.Array(graph, name, tuple(chunks), meta=self._meta)
 
     def result(
-        self, geometry: tuple[Any, ...], size: Sequence[int], usual: Chunks, asked: Any, part_of: Callable[[Box], Part]
+        self, geometry: tuple[Any, ...], size: Sides, usual: Sides, asked: Any, part_of: Callable[[Box], Part]
     ) -> da.Array:
         """`geometry` is the function's name, and all else that the result depends on."""
         chunks, parts, tasks = self._result_chunks(size, usual, asked), dict[Box, Part](), dict[Any, Any]()
@@ -145,7 +149,7 @@ class LazyCall:
         self, geometry: tuple[Any, ...], maps: Sequence[Any], asked: Any, later: Callable[[Box], tuple[Box, Any]]
     ) -> da.Array:
         """`later` gives a box's window of the lazy maps, and what makes its part from those."""
-        chunks = self._result_chunks(maps[0].shape[1::-1], maps[0].chunks[1::-1], asked)
+        chunks = self._result_chunks(maps[0].shape[1::-1], maps[0].chunksize[1::-1], asked)
         name, chunked = self._name((*geometry, *maps), chunks), [Chunked(each, range(each.ndim)) for each in maps]
         sources = f"gpuext-sources-{name}"
         tasks: dict[Any, Any] = {sources: LateWindows(self._sources, self._chunked)}

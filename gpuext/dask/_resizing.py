@@ -10,7 +10,7 @@ from gpuext._descriptions.arrays.job import Result, Source
 from gpuext._descriptions.arrays.resampling import Lookup
 from gpuext._descriptions.arrays.resize_taps import Axis, part_of, plan_of
 from gpuext._tiling.jobs import jobs_of
-from gpuext.dask._call import Box, Chunks
+from gpuext.dask._call import Box
 from gpuext.dask._windows import Runs
 
 
@@ -40,12 +40,3 @@ def resize_parts(axes: tuple[Axis, ...], lookup: Lookup, cyclic: Sequence[bool])
         return part_of(axes[n], {term.kernels[n] for term in terms}, outputs)
 
     return lambda box: ResizePart(tuple(itertools.starmap(along, enumerate(box))), lookup)
-
-
-def following_chunks(source: Chunks, axes: Sequence[Axis]) -> Chunks:
-    """A result's chunks, that end as near as they can to where the source's do."""
-    ends = [
-        sorted({0, *(round(end * axis.outputs / axis.size) for end in itertools.accumulate(sides))})
-        for sides, axis in zip(source, axes, strict=True)
-    ]
-    return [[stop - start for start, stop in itertools.pairwise(along)] for along in ends]

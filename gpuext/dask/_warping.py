@@ -5,30 +5,30 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import dask.array as da
-
 from gpuext._descriptions.arrays.geometry import checked_maps
 from gpuext._descriptions.arrays.resampling import Array, Lookup
 from gpuext._descriptions.arrays.warp_tiles import MAP_RIM
 from gpuext._tiling.windows import remap_part
-from gpuext.dask._call import Box, Chunks
+from gpuext.dask._call import Box, LazyCall, Sides
 from gpuext.dask._tasks import Part
 
 _MOST_CHUNKS_A_WINDOW = 8
 _LEAST_SIDE = 16
 
 
-def fitting_chunks(source: Chunks, size: Sequence[int], part_of: Callable[[Box], Part]) -> Chunks:
-    """As large as the source's, or as many; but smaller if the one in the middle would need many of the source's."""
-    sides = [min(max(max(old), -(-side // len(old))), side) for old, side in zip(source, size, strict=True)]
+def fitting_sides(call: LazyCall, size: Sides, part_of: Callable[[Box], Part]) -> Sides:
+    """For chunks as large as the source's, or as many; but smaller if the middle one would need many of those."""
+    sides = [
+        min(max(chunk, -(-chunk * new // old)), new)
+        for chunk, old, new in zip(call.chunk_sides, call.size, size, strict=True)
+    ]
     while max(sides) > _LEAST_SIDE:
         middle = tuple(range((side - n) // 2, (side + n) // 2) for side, n in zip(size, sides, strict=True))
         samples = math.prod(sum(map(len, runs)) for runs in part_of(middle).window)
-        if samples <= _MOST_CHUNKS_A_WINDOW * math.prod(map(max, source)):
+        if samples <= _MOST_CHUNKS_A_WINDOW * math.prod(call.chunk_sides):
             break
         sides = [-(-side // 2) if side > _LEAST_SIDE else side for side in sides]
-    chunks: Chunks = da.core.normalize_chunks(tuple(sides), tuple(size))
-    return chunks
+    return sides
 
 
 class MapParts(NamedTuple):

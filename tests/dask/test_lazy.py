@@ -252,6 +252,10 @@ def test_chunks_stay_of_a_size_that_fits_in_memory():
     assert max(gpuext.dask.warp(source, TURN / 10, (4000, 4000)).chunksize) <= 250
 
 
+def test_chunks_are_equal_as_zarr_needs():
+    assert gpuext.dask.resize(da.ones(1000, chunks=100), 375).chunks == ((38,) * 9 + (33,),)
+
+
 def test_the_same_call_has_the_same_name():
     source = da.ones((8, 8), chunks=4)
     names = [
