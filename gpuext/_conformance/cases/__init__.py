@@ -1,6 +1,7 @@
-"""Every case: a module for each extension, then the parts of GL 1.2.1 that they stand on, then named video formats."""
+"""Every case: a module for each extension, the parts of GL 1.2.1 that they stand on, video, and arrays."""
 
 from gpuext._conformance.cases import (
+    arrays,
     gl_pixels,
     gl_textures,
     oml_resample,
@@ -20,4 +21,5 @@ ALL_CASES = [
     *gl_pixels.cases,
     *gl_textures.cases,
     *video.cases,
+    *arrays.cases,
 ]
