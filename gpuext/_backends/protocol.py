@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gpuext._descriptions.arrays.geometry import Geometry, Maps, Projection
 from gpuext._descriptions.arrays.job import Result, Source
 from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, Lookup, Samples
-from gpuext._descriptions.arrays.resize_taps import Axis
+from gpuext._descriptions.arrays.resize_taps import Axis, Stretch
 from gpuext._descriptions.arrays.warp_tiles import SourceTile
 from gpuext._descriptions.gl.formats import Size
 from gpuext._descriptions.gl.sampler import Level, Sampler
@@ -155,6 +155,12 @@ class Backend(Protocol):
         self, channels: Channels, fill: Fill, blocks: Iterable[Block], fallback: Iterable[Block] | None, out: Array
     ) -> None:
         """One tile, whose rows are packed and evenly spaced. With a `fallback`, the blocks' taps are sharp."""
+
+    def resize_stored(self, source: Source, result: Result, stretches: Sequence[Stretch], gaps: bool) -> bool:
+        """One tile of a result, straight from a source with no period, masks or weights. False if it was not done.
+
+        There is a stretch for each of x, y and z. With `gaps`, samples may be missing, and no tap is negative.
+        """
 
     def pyramid(self, channels: Channels, samples: Samples, tile: SourceTile) -> Pyramid: ...
 

@@ -44,8 +44,7 @@ class _TiledJobs:
         self._backend = backend
 
     def resize(self, source: Source, result: Result, axes: tuple[Axis, ...], lookup: Lookup) -> None:
-        tiles = SourceTiles(source)
-        resize_into(ResultTiles(result), tiles, tiles.channel_groups(), axes, lookup, self._backend)
+        resize_into(result, source, axes, lookup, self._backend)
 
     def warper(self, source: Source, keep: bool) -> BatchWarper:
         return BatchWarper(source, self._backend, keep)

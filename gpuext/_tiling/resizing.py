@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuext._backends.protocol import Backend
-from gpuext._descriptions.arrays.large import reported
+from gpuext._descriptions.arrays.job import Result, Source
+from gpuext._descriptions.arrays.large import forget_pages, reported
 from gpuext._descriptions.arrays.resampling import OUTSIDE, Block, Channels, Fill, Lookup, Samples, Taps
-from gpuext._descriptions.arrays.resize_taps import Axis, Kernel, Term, plan_of, taps_of
+from gpuext._descriptions.arrays.resize_taps import Axis, Kernel, Plan, Stretch, Term, plan_of, taps_of
 from gpuext._tiling.result import ResultTiles
 from gpuext._tiling.source import Selector, SourceTiles
-from gpuext._tiling.tiles import Box, boxes_in, with_last
+from gpuext._tiling.tiles import Box, boxes_in, slices_of, with_last
 
 _TILE_SAMPLES = 1 << 22
 _TILE_WIDTH = 4096
@@ -112,23 +113,20 @@ def _in_three_axes(terms: Sequence[Term]) -> list[Term]:
     ]
 
 
-def resize_into(
-    result: ResultTiles,
-    source: SourceTiles,
-    groups: Sequence[Channels],
-    axes: Sequence[Axis],
-    lookup: Lookup,
-    backend: Backend,
+def _stored_gaps(source: Source, tiles: SourceTiles, plan: Plan) -> bool | None:
+    """Whether `resize_stored` must look for gaps. None if the job is more than it can do."""
+    if source.masks or source.weights or any(source.periods) or len(plan.terms) > 1:
+        return None
+    if plan.fallback or source.paired:
+        return None if tiles.has_gaps else False
+    return bool(source.nodata) or tiles.dtype.kind == "f"
+
+
+def _resize_by_blocks(
+    tiler: _Tiler, result: ResultTiles, box: Box, axes: tuple[Axis, ...], lookup: Lookup, backend: Backend
 ) -> None:
-    all_axes = [*axes, *(Axis(side, side, 1.0, 0.0, "edge") for side in source.size[len(axes) :])]
-    tiler = _Tiler(source, all_axes, _tile_sides(all_axes, backend.max_size), backend.float_type)
-    counts = [
-        axis.outputs if side >= max(axis.size, axis.outputs) else max(math.floor(side / max(abs(axis.scale), 1)), 1)
-        for axis, side in zip(all_axes, tiler.sides, strict=True)
-    ]
-    boxes = boxes_in(tuple(range(axis.outputs) for axis in all_axes), counts)
-    for box, group in reported(list(itertools.product(boxes, groups))):
-        plan = plan_of(tuple(axes), lookup, group.period is not None, group.weighted)
+    for group in reported(tiler.source.channel_groups()):
+        plan = plan_of(axes, lookup, group.period is not None, group.weighted)
         marked = "constant" in lookup.border and not result.fill_of(group).blends
         channels = dataclasses.replace(group, weighted=plan.weighted, gaps=group.gaps or marked)
         falls_back = plan.fallback and (channels.gaps or channels.weighted)
@@ -138,3 +136,21 @@ def resize_into(
             fallback = tiler.blocks(box, _in_three_axes(plan.fallback), part, fill) if falls_back else None
             with result.tile(box, part, backend.float_type, marked) as out:
                 backend.resize(part, fill, blocks, fallback, out)
+
+
+def resize_into(result: Result, source: Source, axes: tuple[Axis, ...], lookup: Lookup, backend: Backend) -> None:
+    all_axes = [*axes, *(Axis(side, side, 1.0, 0.0, "edge") for side in source.size[len(axes) :])]
+    tiler = _Tiler(SourceTiles(source), all_axes, _tile_sides(all_axes, backend.max_size), backend.float_type)
+    counts = [
+        axis.outputs if side >= max(axis.size, axis.outputs) else max(math.floor(side / max(abs(axis.scale), 1)), 1)
+        for axis, side in zip(all_axes, tiler.sides, strict=True)
+    ]
+    plan = plan_of(axes, lookup, False, False)
+    gaps = _stored_gaps(source, tiler.source, plan) if result.mask is None else None
+    kernels = _in_three_axes(plan.terms)[0].kernels
+    for box in reported(boxes_in(tuple(range(axis.outputs) for axis in all_axes), counts)):
+        tile, stretches = result._replace(values=result.values[slices_of(box)]), [*map(Stretch, all_axes, kernels, box)]
+        if gaps is None or not backend.resize_stored(source, tile, stretches, gaps):
+            _resize_by_blocks(tiler, ResultTiles(result), box, axes, lookup, backend)
+        forget_pages(source.values)
+        forget_pages(result.values)

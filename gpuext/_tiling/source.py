@@ -1,5 +1,6 @@
 """A job's source, read a window at a time."""
 
+import functools
 import itertools
 from collections.abc import Sequence
 from typing import Any
@@ -29,12 +30,16 @@ class SourceTiles:
         self._source, self.size, self.dimensions = source, source.size, source.dimensions
         self.dtype = source.values.dtype.newbyteorder("=")
 
+    @functools.cached_property
+    def has_gaps(self) -> bool:
+        """May read all of an array of floats."""
+        source = self._source
+        if source.masks or source.nodata or source.weights_have_gaps:
+            return True
+        return self.dtype.kind == "f" and not all(np.isfinite(slab).all() for slab in slabs_of(source.values))
+
     def channel_groups(self) -> list[Channels]:
-        """Reads all of an array of floats, to learn whether it has gaps."""
-        source, weighted = self._source, bool(self._source.weights)
-        gaps = bool(source.masks or source.nodata or source.weights_have_gaps)
-        if self.dtype.kind == "f" and not gaps:
-            gaps = not all(np.isfinite(slab).all() for slab in slabs_of(source.values))
+        source, weighted, gaps = self._source, bool(self._source.weights), self.has_gaps
         groups = []
         for period, run in itertools.groupby(range(len(source.periods)), source.periods.__getitem__):
             plain, members = not (period or weighted or gaps), list(run)

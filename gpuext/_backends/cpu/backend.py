@@ -13,6 +13,8 @@ from gpuext._backends.cpu.gl.storage import CpuStorage
 from gpuext._backends.cpu.transfer import transfer_rows
 from gpuext._backends.cpu.video.frame import CpuFrame
 from gpuext._backends.protocol import ArrayJobs
+from gpuext._descriptions.arrays.job import Result, Source
+from gpuext._descriptions.arrays.resize_taps import Stretch
 from gpuext._descriptions.layout import Bytes, Layout
 from gpuext._descriptions.transfer import Span, Transfer
 
@@ -45,6 +47,10 @@ class CpuBackend:
     def start_transfer(self, transfer: Transfer, span: Span, source: Sequence[Bytes], target: Sequence[Bytes]) -> _Done:
         self.transfer_rows(transfer, span, source, target)
         return _Done()
+
+    def resize_stored(self, source: Source, result: Result, stretches: Sequence[Stretch], gaps: bool) -> bool:
+        """The reference has one way to resize."""
+        return False
 
     def storage(self, dimensions: int) -> CpuStorage:
         return CpuStorage(self.transfer_rows)

@@ -10,6 +10,7 @@ import numpy as np
 from gpuext._backends.gpu.arrays.maps import GpuMapTile
 from gpuext._backends.gpu.arrays.pyramid import GpuPyramid
 from gpuext._backends.gpu.arrays.resize import resize_tile
+from gpuext._backends.gpu.arrays.resize_stored import resize_stored
 from gpuext._backends.gpu.arrays.warp import warp_tile
 from gpuext._backends.gpu.device import Device
 from gpuext._backends.gpu.gl.storage import GpuStorage
@@ -18,7 +19,9 @@ from gpuext._backends.gpu.transfer import PendingReads, start_transfer
 from gpuext._backends.gpu.video.frame import GpuFrame
 from gpuext._backends.protocol import ArrayJobs, Mapping, Pyramid
 from gpuext._descriptions.arrays.geometry import Maps
+from gpuext._descriptions.arrays.job import Result, Source
 from gpuext._descriptions.arrays.resampling import Array, Block, Channels, Fill, Lookup, Samples
+from gpuext._descriptions.arrays.resize_taps import Stretch
 from gpuext._descriptions.arrays.warp_tiles import SourceTile
 from gpuext._descriptions.errors import UnsupportedError
 from gpuext._descriptions.layout import Bytes, Layout
@@ -64,6 +67,9 @@ class GpuBackend:
         self, channels: Channels, fill: Fill, blocks: Iterable[Block], fallback: Iterable[Block] | None, out: Array
     ) -> None:
         resize_tile(self.device, channels, fill, blocks, fallback, out)
+
+    def resize_stored(self, source: Source, result: Result, stretches: Sequence[Stretch], gaps: bool) -> bool:
+        return resize_stored(self.device, source, result, stretches, gaps)
 
     def pyramid(self, channels: Channels, samples: Samples, tile: SourceTile) -> GpuPyramid:
         return GpuPyramid(self.device, channels, samples, tile)

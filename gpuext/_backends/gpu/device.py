@@ -199,6 +199,8 @@ class Device:
         self._attach(raw_gl.READ_FRAMEBUFFER, self._read, texture)
         with self.addressing(rows, texel, packing=True) as pointer:
             self.api.ReadPixels(*at, *size, *texel.format_and_type, pointer)
+        if not isinstance(rows, BufferRows):  # the read had to submit all that came before
+            self._unflushed_fetches = 0
 
     def _attach(self, binding: int, framebuffer: _RawFramebuffer, texture: moderngl.Texture) -> None:
         self.api.BindFramebuffer(binding, framebuffer.name)

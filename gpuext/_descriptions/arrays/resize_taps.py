@@ -48,6 +48,14 @@ class Kernel(NamedTuple):
     lookups: int = 1
 
 
+class Stretch(NamedTuple):
+    """Some outputs along an axis: the arguments of `taps_of`."""
+
+    axis: Axis
+    kernel: Kernel
+    outputs: range
+
+
 class Term(NamedTuple):
     """A resize is the sum of its terms: two when it lies between mip levels, and otherwise one."""
 

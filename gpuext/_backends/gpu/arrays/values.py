@@ -62,6 +62,11 @@ def layout_of(array: Array, packed: bool = False) -> tuple[tuple[int, int], Texe
     return (-(-width // 4) if packed else width, math.prod(outer)), texel
 
 
+def has_rows(array: Array) -> bool:
+    """Whether `rows_of` gives a view of this `[z, y, x, channel]`."""
+    return (array[0, 0] if len(array) == 1 else array).flags.c_contiguous
+
+
 def rows_of(array: Array) -> Bytes:
     """`[..., x, channel]` as rows of bytes: a view if each row is packed and they are evenly spaced."""
     rows = array.reshape(-1, array.shape[-2] * array.shape[-1])
