@@ -1,7 +1,9 @@
-"""The phase resize and the `area` warp, beside OpenCV and SciPy."""
+"""The phase resize, the `area` warp and the warp of a volume, beside OpenCV and SciPy."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import cv2
@@ -18,6 +20,13 @@ Array = NDArray[Any]
 PHASE_SIDE = 1024
 TEXTURE_SIDE = 2048
 VIEW = (640, 360)
+VOLUME_SIDE = 160
+
+
+def on_each(
+    contexts: Sequence[gpuext.Context], call: Callable[..., Array], error: Callable[[Array], str]
+) -> list[Contender]:
+    return [Contender(f"gpuext, {ctx.backend}", partial(call, ctx=ctx), error) for ctx in contexts]
 
 
 def fringes(side: int) -> Array:
@@ -30,7 +39,7 @@ def wrapped(angles: Array) -> Array:
     return np.asarray((angles + math.pi) % math.tau - math.pi)
 
 
-def phase_resize(ctx: gpuext.Context, compute: gpuext.Context) -> None:
+def phase_resize(contexts: Sequence[gpuext.Context]) -> None:
     phase, size = wrapped(fringes(PHASE_SIDE)).astype(np.float32), (2 * PHASE_SIDE, 2 * PHASE_SIDE)
     truth = fringes(size[0])
 
@@ -46,14 +55,10 @@ def phase_resize(ctx: gpuext.Context, compute: gpuext.Context) -> None:
         larger = ndimage.affine_transform(np.exp(1j * phase), (0.5, 0.5), -0.25, size, order=1, mode="nearest")
         return np.asarray(np.angle(larger))
 
-    def ours(context: gpuext.Context) -> Callable[[], Array]:
-        return lambda: gpuext.resize(phase, size, period=(-math.pi, math.pi), ctx=context)
-
     compare(
         f"Phase resize, {PHASE_SIDE}² to {size[0]}² float32",
         [
-            Contender("gpuext", ours(ctx), error),
-            Contender("gpuext, compute", ours(compute), error),
+            *on_each(contexts, partial(gpuext.resize, phase, size, period=(-math.pi, math.pi)), error),
             Contender("sine and cosine through cv2.resize, then arctan2", through_sine_and_cosine, error),
             Contender("SciPy on complex", through_complex, error),
             Contender("cv2.resize on the angles (wrong at every wrap)", lambda: cv2.resize(phase, size), error),
@@ -78,7 +83,7 @@ def supersampled(image: Array, matrix: Array, factor: int) -> Array:
     return large if factor == 1 else cv2.resize(large, VIEW, interpolation=cv2.INTER_AREA)
 
 
-def area_warp(ctx: gpuext.Context, compute: gpuext.Context) -> None:
+def area_warp(contexts: Sequence[gpuext.Context]) -> None:
     image = np.tile(skimage.data.astronaut(), (4, 4, 1))  # type: ignore[no-untyped-call]
     matrix = ground_plane(2000, 400)
     truth = supersampled(image, matrix, 24).astype(np.float64)
@@ -91,24 +96,41 @@ def area_warp(ctx: gpuext.Context, compute: gpuext.Context) -> None:
         Contender("OpenCV, plain (aliases)", lambda: supersampled(image, matrix, 1), error),
     ]
     title = f"`area` warp, {TEXTURE_SIDE}² RGB to {VIEW[0]}x{VIEW[1]}"
-    with gpuext.PreparedSource(image, ctx=ctx) as source, gpuext.PreparedSource(image, ctx=compute) as other:
-
-        def prepared(name: str, source: gpuext.PreparedSource, filter: str = "area") -> Contender:
-            return Contender(name, lambda: source.warp(matrix, VIEW, inverse=True, filter=filter), error)
-
-        ours = [prepared("gpuext", source), prepared("gpuext, compute", other)]
-        ours.append(prepared("gpuext, the extension's 16 taps", source, "anisotropic"))
+    unprepared = on_each(contexts, partial(gpuext.warp, image, matrix, VIEW, inverse=True), error)
+    compare(f"{title}, with upload and mips", unprepared + peers)
+    with ExitStack() as stack:
+        sources = {ctx.backend: stack.enter_context(gpuext.PreparedSource(image, ctx=ctx)) for ctx in contexts}
+        warps = {name: partial(source.warp, matrix, VIEW, inverse=True) for name, source in sources.items()}
+        ours = [Contender(f"gpuext, {name}", warp, error) for name, warp in warps.items()]
+        extension = partial(warps["fragment"], filter="anisotropic")
+        ours.append(Contender("gpuext, fragment, the extension's 16 taps", extension, error))
         compare(f"{title}, resident: from a prepared source", ours + peers)
 
-    def unprepared(name: str, context: gpuext.Context) -> Contender:
-        return Contender(name, lambda: gpuext.warp(image, matrix, VIEW, inverse=True, ctx=context), error)
 
-    compare(
-        f"{title}, with upload and mips", [unprepared("gpuext", ctx), unprepared("gpuext, compute", compute), *peers]
-    )
+def volume_warp(contexts: Sequence[gpuext.Context]) -> None:
+    volume, size = np.random.default_rng(0).random((VOLUME_SIDE,) * 3, np.float32), (VOLUME_SIDE,) * 3
+    turn, centre = cv2.Rodrigues(np.array([0.2, -0.15, 0.3]))[0], np.full(3, VOLUME_SIDE / 2)
+    shift = centre - turn @ centre
+
+    def scipys(mode: str) -> Array:
+        return np.asarray(ndimage.affine_transform(volume, turn[::-1, ::-1], shift[::-1], order=1, mode=mode))
+
+    truth = scipys("grid-constant")
+
+    def error(result: Array) -> str:
+        return f"{np.abs(result - truth).max():.0e} from SciPy's"
+
+    ours = on_each(contexts, partial(gpuext.warp, volume, np.c_[turn, shift], size, inverse=True), error)
+    peers = [
+        Contender("SciPy, order 1, constant (cuts off at the edge)", partial(scipys, "constant")),
+        Contender("SciPy, order 1, grid-constant (blends, as we do)", partial(scipys, "grid-constant")),
+    ]
+    compare(f"Turning a {VOLUME_SIDE}³ float32 volume", ours + peers)
 
 
 def run() -> None:
-    with gpuext.Context("fragment") as ctx, gpuext.Context("compute") as compute:
-        phase_resize(ctx, compute)
-        area_warp(ctx, compute)
+    with ExitStack() as stack:
+        contexts = [stack.enter_context(gpuext.Context(name)) for name in ("native", "fragment", "compute")]
+        phase_resize(contexts)
+        area_warp(contexts)
+        volume_warp(contexts)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpuext._backends.protocol import Backend, MapPart, MapTile
 from gpuext._descriptions.arrays.geometry import Maps, Projection, Reach
-from gpuext._descriptions.arrays.resampling import Lookup
+from gpuext._descriptions.arrays.resampling import FAR, Lookup
 from gpuext._descriptions.arrays.warp_tiles import MAP_BLOCK, MAP_RIM, MIPMAPPED_FILTERS, levels_needed
 from gpuext._tiling.tiles import Box, slices_of
 
@@ -94,7 +94,7 @@ class MappedTile:
 
     def footprint(self, box: Box) -> float:
         """A point with no neighbours has a side of 1."""
-        return float(self._steps[self._blocks(box)].max(initial=1))
+        return min(float(np.fmax.reduce(self._steps[self._blocks(box)], axis=None, initial=1)), FAR)
 
     def reach(self, box: Box) -> Reach:
         bounds = self._bounds[self._blocks(box)]

@@ -42,7 +42,7 @@ def test_the_area_include_gives_block_means(rng):
 
 def test_the_passes_are_valid(monkeypatch):
     sources = set()
-    monkeypatch.setattr(Device, "run", lambda self, source, *_: sources.add(source))
+    monkeypatch.setattr(Device, "run", lambda self, source, *_, **__: sources.add(source))
     monkeypatch.setattr(Device, "download", lambda *_: None)
     with gpuext.Context("fragment") as ctx, np.errstate(all="ignore"):
         for limit, seed in itertools.product((4096, 40), range(24)):
