@@ -15,6 +15,7 @@ from llvmlite import ir
 from gpuext._backends.native.machine_code import processor
 
 Operand: TypeAlias = "Vector | float"
+_Branch: TypeAlias = "Callable[[], Sequence[Vector] | None]"
 
 _name, _features = processor()
 LANES = 16 if "+avx512bw" in _features else 8
@@ -149,6 +150,10 @@ def constant(values: Any, dtype: str) -> Vector:
     return Vector(_ir_type(dtype, len(values))(held), dtype, len(values))
 
 
+def lane_numbers(dtype: str, lanes: int = LANES) -> Vector:
+    return constant(range(lanes), dtype)
+
+
 def spread(value: Operand, dtype: str, lanes: int) -> Vector:
     if not isinstance(value, Vector):
         return constant([value] * lanes, dtype)
@@ -240,9 +245,12 @@ def store(address: Operand, vector: Vector) -> None:
         _builders[-1].store(vector.value, _pointer(address, vector.value.type), align=1)
 
 
-def gather(base: Operand, offsets: Vector, dtype: str, run: int = 1) -> Vector:
-    """`run` elements from each place, end to end."""
-    return joined([load(offsets[lane].to("i8") + base, dtype, run) for lane in range(offsets.lanes)])
+def gather(addresses: Vector, dtype: str) -> Vector:
+    builder, lanes = _builders[-1], addresses.lanes
+    result, element = _ir_type(dtype, lanes), f"{'f' if dtype[0] == 'f' else 'i'}{8 * int(dtype[1:])}"
+    pointers = builder.inttoptr(addresses.value, ir.VectorType(result.element.as_pointer(), lanes))
+    arguments = (pointers, ir.IntType(32)(1), spread(1, "b1", lanes).value, result(ir.Undefined))
+    return Vector(_intrinsic(f"llvm.masked.gather.v{lanes}{element}.v{lanes}p0", result, *arguments), dtype, lanes)
 
 
 def copy(target: Operand, source: Operand, size: Vector) -> None:
@@ -258,16 +266,17 @@ def call(address: Operand, *arguments: Operand) -> Vector:
     return Vector(_builders[-1].call(function, values), "i8", 1)
 
 
-def rarely(condition: Vector, make: Callable[[], Sequence[Vector]], usual: Sequence[Vector]) -> list[Vector]:
-    """What `make` gives if the scalar condition holds, which alone pays for it."""
-    builder = _builders[-1]
-    before = builder.block
-    with builder.if_then(condition.value, likely=False):
-        made, after = make(), builder.block
-    results = [vector._like(builder.phi(vector.value.type)) for vector in usual]
-    for result, rare, common in zip(results, made, usual, strict=True):
-        result.value.add_incoming(common.value, before)
-        result.value.add_incoming(rare.value, after)
+def branch(condition: Vector, usually: _Branch, rarely: _Branch) -> list[Vector]:
+    """Takes the first way if the scalar condition holds, and otherwise the second. They give like results, or none."""
+    builder, ways = _builders[-1], []
+    with builder.if_else(condition.value, likely=True) as blocks:
+        for block, way in zip(blocks, (usually, rarely), strict=True):
+            with block:
+                ways.append((way() or [], builder.block))
+    results = [vector._like(builder.phi(vector.value.type)) for vector in ways[0][0]]
+    for vectors, block in ways:
+        for result, vector in zip(results, vectors, strict=True):
+            result.value.add_incoming(vector.value, block)
     return results
 
 
@@ -288,16 +297,20 @@ def load_some(address: Vector, dtype: str, lanes: int, available: Vector) -> Vec
         copy(slot := _on_stack(spread(0, dtype, lanes)), address, available)
         return [slot]
 
-    return load(rarely(available < lanes * int(dtype[1:]), padded, [address])[0], dtype, lanes)
+    return load(branch(available >= lanes * int(dtype[1:]), lambda: [address], padded)[0], dtype, lanes)
 
 
 def store_some(address: Vector, vector: Vector, room: Vector) -> None:
     """Writes no more than `room` bytes, which are not negative."""
-    with _builders[-1].if_else((room >= vector.lanes * vector.size).value, likely=True) as (whole, part):
-        with whole:
-            store(address, vector)
-        with part:
-            copy(address, _on_stack(vector), room)
+    fits = room >= vector.lanes * vector.size
+    branch(fits, lambda: store(address, vector), lambda: copy(address, _on_stack(vector), room))
+
+
+def scatter(addresses: Vector, vector: Vector, count: Vector) -> None:
+    """Stores the first `count` lanes."""
+    addresses = where(lane_numbers("i8", vector.lanes) < count, addresses, _on_stack(vector[0]))
+    for lane in range(vector.lanes):
+        store(addresses[lane], vector[lane])
 
 
 @functools.cache

@@ -8,7 +8,7 @@ from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record, record_reader, record_size
 from gpuext._backends.native.transfer.steps import Step, line_address
 from gpuext._backends.native.transfer.words import Block
-from gpuext._backends.native.vectors import LANES, Vector, clip, constant, load, minimum, rarely, spread, traced, where
+from gpuext._backends.native.vectors import LANES, Vector, clip, lane_numbers, load, minimum, branch, spread, traced, where
 from gpuext._descriptions.layout import CHANNELS, Layout, Plane
 
 FRACTION_BITS = 14
@@ -68,7 +68,7 @@ class _Lines:
     def __init__(self, packing: Packing, step: Step, lines: Vector, pair: Vector, lanes: int) -> None:
         self._packing, self._step, self._lanes = packing, step, lanes
         self._start = lines + pair * int(packing.work[1])
-        self.pairs = constant(range(lanes), "i4") + pair
+        self.pairs = lane_numbers("i4", lanes) + pair
 
     def _at(self, channel: int, pixel: int) -> Vector:
         address = line_address(self._step, self._start, channel, pixel % 2 == 1)
@@ -115,7 +115,7 @@ def _exact_codes(elements: Sequence[_Element]) -> list[Vector]:
     fixed = [clip(element.value, one // 2, element.top * one + one // 2).to("i4") for element in elements]
     guesses, doubt = [value >> FRACTION_BITS for value in fixed], elements[0].rounding.doubt
     near_tie = functools.reduce(minimum, (value & one - 1 for value in fixed)) < doubt
-    return rarely(near_tie.any(), lambda: list(map(_Element.settled, elements, guesses)), guesses)
+    return branch(~near_tie.any(), lambda: guesses, lambda: list(map(_Element.settled, elements, guesses)))
 
 
 def _code(element: _Element, packing: Packing) -> Vector:

@@ -1,0 +1,120 @@
+"""The node that sums rows, along y and z. For a plain job it can read the source and write the result by itself."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gpuext._backends.native.arrays import values
+from gpuext._backends.native.arrays.elements import decoded, encoded, size_of
+from gpuext._backends.native.arrays.resize.nodes import Input, Table, check_finite, fetch, row_address, row_of, tap_of
+from gpuext._backends.native.arrays.values import Job
+from gpuext._backends.native.machine_code import kernel
+from gpuext._backends.native.memory import read_record, record_reader, record_size
+from gpuext._backends.native.vectors import (
+    LANES,
+    Vector,
+    branch,
+    lane_numbers,
+    load,
+    load_some,
+    spread,
+    store,
+    store_some,
+    traced,
+)
+
+BATCH = 32
+"""The rows that are summed at once."""
+BLOCK = 4 * LANES
+
+
+class Down(NamedTuple):
+    source: Input
+    """Unused if the rows are the source's own."""
+    base: Input
+    """What the sums are added to, if it has a kernel."""
+    y: Table
+    z: Table
+    share: float
+    first_column: int
+    """Of the source's own rows."""
+    elements: int
+    batch: int
+    """Where in scratch there is room for the address and weight of each row."""
+    partial: int
+    """And for the sums of earlier batches."""
+
+
+@kernel
+def down(work: str, source_type: str | None, result_type: str | None, anchored: bool) -> Callable[..., int]:
+    """`anchored` sums, of one batch, are of differences from the first row, so that equal floats stay exactly so."""
+    node_at, size = record_reader(Down), int(work[1])
+
+    @traced
+    def list_row(address: Vector, job: Vector, scratch: Vector, row: Vector, tap: Vector, place: Vector) -> None:
+        node, source = read_record(Down, address), read_record(Job, job).source
+        z_tap = tap / node.y.taps
+        z, z_weight = tap_of(node.z, row >> 32, z_tap)
+        y, y_weight = tap_of(node.y, row & 0xFFFFFFFF, tap - z_tap * node.y.taps)
+        if source_type:
+            start = row_address(source, row_of(z, y)) + node.first_column * source.x
+        else:
+            start = fetch(address, job, scratch, row_of(z, y))
+        store(scratch + node.batch + 16 * place, start)
+        store(scratch + node.batch + 16 * place + 8, (z_weight * y_weight * node.share).to(work))
+
+    @traced
+    def fetch_base(address: Vector, job: Vector, scratch: Vector, row: Vector) -> Vector:
+        return fetch(address + record_size(Input), job, scratch, row)
+
+    def samples(node: Down, scratch: Vector, place: Vector, at: Vector) -> tuple[Vector, Vector]:
+        entry = scratch + node.batch + 16 * place
+        start, weight = load(entry, "i8"), load(entry + 8, work)
+        if not source_type:
+            return load(start + at * size, work, BLOCK), weight
+        step = size_of(source_type)
+        bits = load_some(start + at * step, f"u{step}", BLOCK, (node.elements - at) * step)
+        return decoded(bits, source_type).to(work), weight
+
+    @traced
+    def begin(address: Vector, scratch: Vector, earlier: Vector, at: Vector) -> list[Vector]:
+        first, weight = samples(read_record(Down, address), scratch, 0 * at, at)
+        if anchored:
+            return [spread(0, work, BLOCK), first]
+        return branch(earlier == 0, lambda: [first * weight], lambda: [first * weight + load(earlier + at * size, work, BLOCK)])
+
+    @traced
+    def add(address: Vector, scratch: Vector, place: Vector, at: Vector, sums: list[Vector]) -> list[Vector]:
+        more, weight = samples(read_record(Down, address), scratch, place, at)
+        return [(more - sums[1] if anchored else more) * weight + sums[0], *sums[1:]]
+
+    @traced
+    def keep(address: Vector, job: Vector, scratch: Vector, target: Vector, last: Vector, at: Vector, sums: list[Vector]) -> None:
+        node, total = read_record(Down, address), sums[0] + sums[1] if anchored else sums[0]
+
+        def finish() -> None:
+            if not result_type:
+                return store(target + at * size, total)
+            if result_type[1] == "f":
+                check_finite(scratch, total, lambda: lane_numbers("i4", BLOCK) < node.elements - at)
+            meaning, step = values.meaning_of(job), size_of(result_type)
+            bits = encoded(values.rounded(total, result_type, meaning.least, meaning.most), result_type)
+            store_some(target + at * step, bits, (node.elements - at) * step)
+
+        branch(last, finish, lambda: store(scratch + node.partial + at * size, total))
+
+    def run(address: int, job: int, scratch: int, target: int, row: int) -> int:
+        node = node_at(address)
+        taps, earlier = node.y.taps * node.z.taps, fetch_base(address, job, scratch, row) if node.base.kernel else 0
+        for first in range(0, taps, BATCH):
+            count = taps - first if taps - first < BATCH else BATCH
+            for place in range(count):
+                list_row(address, job, scratch, row, first + place, place)
+            for at in range(0, node.elements, BLOCK):
+                sums = begin(address, scratch, earlier, at)
+                for place in range(1, count):
+                    sums = add(address, scratch, place, at, sums)
+                keep(address, job, scratch, target, first + count == taps, at, sums)
+            earlier = scratch + node.partial
+        return 0
+
+    return run
