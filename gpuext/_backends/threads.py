@@ -12,7 +12,7 @@ _MOST_THREADS = 1024
 # Costs are rough nanoseconds. Waking a thread takes some 50 microseconds, and Ctrl-C is seen between pieces.
 _LEAST_SHARE = 100_000
 _LARGEST_PIECE = 20_000_000
-_PIECES_A_THREAD = 3
+_PIECES_A_THREAD = 6
 
 _limits = threading.local()
 

@@ -25,6 +25,10 @@ def address_of(array: NDArray[Any]) -> int:
     return _pointer_at(id(array) + object.__basicsize__).value
 
 
+def address_of_bytes(data: bytes) -> int:
+    return id(data) + bytes.__basicsize__ - 1  # as `PyBytes_AS_STRING` finds it
+
+
 def whole_lines(size: int) -> int:
     return size + -size % CACHE_LINE
 

@@ -188,6 +188,14 @@ def clip(value: Vector, low: Operand, high: Operand) -> Vector:
     return minimum(maximum(value, low), high)
 
 
+def series(value: Vector, coefficients: Sequence[float]) -> Vector:
+    """A polynomial, from its constant term up."""
+    total = spread(coefficients[-1], value.dtype, value.lanes)
+    for coefficient in coefficients[-2::-1]:
+        total = total * value + coefficient
+    return total
+
+
 def shuffle(vectors: Sequence[Vector], indices: Sequence[int]) -> Vector:
     """The chosen lanes of vectors of one length, laid end to end. Lane -1 may hold anything."""
     builder, first, index_type = _builders[-1], vectors[0], ir.IntType(32)

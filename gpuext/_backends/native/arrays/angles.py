@@ -1,10 +1,9 @@
 """Arithmetic on vectors of values that wrap. Series are Taylor's, cut where the next term is lost in rounding."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from gpuext._backends.native.vectors import Vector, maximum, minimum, spread, where
+from gpuext._backends.native.vectors import Vector, maximum, minimum, series, where
 
 
 class Circle(NamedTuple):
@@ -14,19 +13,12 @@ class Circle(NamedTuple):
     per_span: float = 1.0
 
 
-def _series(square: Vector, coefficients: Sequence[float]) -> Vector:
-    total = spread(coefficients[-1], square.dtype, square.lanes)
-    for coefficient in coefficients[-2::-1]:
-        total = total * square + coefficient
-    return total
-
-
 def unit_vector(values: Vector, circle: Circle) -> tuple[Vector, Vector]:
     """Cosine and sine, of values within the period."""
     turns = (values - circle.low) * circle.per_span
     halves = (2 * turns + 0.5).apply("floor")
     angle, terms = (turns - 0.5 * halves) * math.tau, range(7 if values.size == 4 else 11)
-    cosine, sine = (_series(angle * angle, [(-1) ** n / math.factorial(2 * n + odd) for n in terms]) for odd in (0, 1))
+    cosine, sine = (series(angle * angle, [(-1) ** n / math.factorial(2 * n + odd) for n in terms]) for odd in (0, 1))
     return where(halves == 1, -cosine, cosine), sine * where(halves == 1, -angle, angle)
 
 
@@ -36,7 +28,7 @@ def direction(x: Vector, y: Vector, circle: Circle) -> Vector:
     steep = small > math.tan(math.tau / 16) * large  # then the angle is measured from the diagonal
     ratio = where(steep, small - large, small) / where(steep, small + large, where(large == 0, 1, large))
     coefficients = [(-1) ** n / (2 * n + 1) / math.tau for n in range(9 if x.size == 4 else 20)]
-    turns = ratio * _series(ratio * ratio, coefficients)
+    turns = ratio * series(ratio * ratio, coefficients)
     turns = where(steep, turns + 1 / 8, turns)
     turns = where(abs(y) > abs(x), 1 / 4 - turns, turns)
     turns = where(x < 0, 1 / 2 - turns, turns)

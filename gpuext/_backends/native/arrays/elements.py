@@ -119,4 +119,8 @@ def write_pixels(grid: Grid, address: Operand, dtype: str, held: Sequence[Vector
         for n, bits in enumerate(channels):
             scatter(lane_numbers("i8") * grid.x + address + grid.channel * n, bits, count)
 
-    branch(_is_packed(grid, dtype, len(held)), lambda: store_some(address, interleaved(channels), count * grid.x), scattered)
+    branch(
+        _is_packed(grid, dtype, len(held)),
+        lambda: store_some(address, interleaved(channels), count * grid.x),
+        scattered,
+    )

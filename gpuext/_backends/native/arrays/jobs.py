@@ -108,11 +108,12 @@ def grid_of(array: Array, channel: int) -> tuple[int, ...]:
     return address_of(array) + channel * step, z, y, x, step
 
 
-def packed_job(source: Source, result: Result, meanings: int, channel: int) -> bytes:
-    values, mask = grid_of(source.values, channel), _NO_GRID if result.mask is None else grid_of(result.mask, channel)
+def packed_job(meanings: int, source: Source, channel: int, result: Result, result_channel: int) -> bytes:
+    values = grid_of(source.values, channel)
     if source.paired and channel:
         values = (*values[:4], -values[4])
-    numbers = [meanings, *values, *grid_of(result.values, channel), *mask]
+    mask = _NO_GRID if result.mask is None else grid_of(result.mask, result_channel)
+    numbers = [meanings, *values, *grid_of(result.values, result_channel), *mask]
     for array in source.masks + source.weights:
         numbers += grid_of(array, channel)
     return struct.pack(f"{len(numbers)}q", *numbers)

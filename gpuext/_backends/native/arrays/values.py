@@ -40,6 +40,8 @@ class Writing(NamedTuple):
     dtype: str
     detours: int = 0
     masked: bool = False
+    sums: bool = False
+    """Whether it writes the moments themselves, as the channels of a mip level."""
 
 
 class Meaning(NamedTuple):
@@ -154,7 +156,9 @@ def sample_state(
     one = spread(1, form.work, held.lanes)
     share = one if valid is None else where(valid, one, 0)
     outside = 0 * one if inside is None else where(inside, 0, one)
-    state = Moments(*(part if kept else None for part, kept in zip((values, None, share, outside), carried(form), strict=True)))
+    state = Moments(
+        *(part if kept else None for part, kept in zip((values, None, share, outside), carried(form), strict=True))
+    )
     return state, maximum(weight.to(form.work), LEAST_WEIGHT) if weight is not None and form.weighted else None
 
 
@@ -210,7 +214,9 @@ def with_fill(form: Form, meaning: Meaning, sums: Moments) -> Moments:
         return Moments(sums.first, second, sums.valid_share(), sums.outside_share())
     blends, weight = meaning.fill_weight > 0, sums.outside * meaning.fill_weight
     first = where(blends, weight * meaning.fill + sums.first, sums.first)
-    return Moments(first, second + weight, where(blends, sums.valid + sums.outside, sums.valid), where(blends, 0, sums.outside))
+    return Moments(
+        first, second + weight, where(blends, sums.valid + sums.outside, sums.valid), where(blends, 0, sums.outside)
+    )
 
 
 def mean_of(form: Form, meaning: Meaning, filled: Moments) -> Vector:

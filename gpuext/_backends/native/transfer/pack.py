@@ -8,7 +8,18 @@ from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record, record_reader, record_size
 from gpuext._backends.native.transfer.steps import Step, line_address
 from gpuext._backends.native.transfer.words import Block
-from gpuext._backends.native.vectors import LANES, Vector, clip, lane_numbers, load, minimum, branch, spread, traced, where
+from gpuext._backends.native.vectors import (
+    LANES,
+    Vector,
+    clip,
+    lane_numbers,
+    load,
+    minimum,
+    branch,
+    spread,
+    traced,
+    where,
+)
 from gpuext._descriptions.layout import CHANNELS, Layout, Plane
 
 FRACTION_BITS = 14

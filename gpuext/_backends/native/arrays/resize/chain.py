@@ -148,7 +148,9 @@ class _Builder:
         else:
             table, plane_bytes = self._table(part), source.plane_bytes
             slots = max(min(math.prod(map(_tap_count, parts[axis:])), _MOST_SLOTS), table.taps) + 1
-        record = Unwrap(self._input(source, slots), table, axis == 2, columns, plane_bytes, self._reserve(16 * table.taps))
+        record = Unwrap(
+            self._input(source, slots), table, axis == 2, columns, plane_bytes, self._reserve(16 * table.taps)
+        )
         kernel = unwrap(self._form, axis == 0, table.taps != 2, gives_moments)
         return _Node(kernel, record, sum(carried(self._form, not gives_moments)), plane_bytes)
 
@@ -204,5 +206,7 @@ def chain_of(recipe: Recipe) -> Chain:
     builder, (x, y, z) = _Builder(recipe), recipe.box
     node, tables = builder.last_node(), builder.tables
     assert builder.tag_bytes <= _TAG_BYTES
-    box = Box(node.kernel.address, tables.add_records(node.record), builder.tag_bytes, x.start, y.start, z.start, len(y))
+    box = Box(
+        node.kernel.address, tables.add_records(node.record), builder.tag_bytes, x.start, y.start, z.start, len(y)
+    )
     return Chain(tables.add_records(box), builder.scratch_bytes, builder.cost, tables)

@@ -80,7 +80,9 @@ def down(work: str, source_type: str | None, result_type: str | None, anchored: 
         first, weight = samples(read_record(Down, address), scratch, 0 * at, at)
         if anchored:
             return [spread(0, work, BLOCK), first]
-        return branch(earlier == 0, lambda: [first * weight], lambda: [first * weight + load(earlier + at * size, work, BLOCK)])
+        return branch(
+            earlier == 0, lambda: [first * weight], lambda: [first * weight + load(earlier + at * size, work, BLOCK)]
+        )
 
     @traced
     def add(address: Vector, scratch: Vector, place: Vector, at: Vector, sums: list[Vector]) -> list[Vector]:
@@ -88,7 +90,9 @@ def down(work: str, source_type: str | None, result_type: str | None, anchored: 
         return [(more - sums[1] if anchored else more) * weight + sums[0], *sums[1:]]
 
     @traced
-    def keep(address: Vector, job: Vector, scratch: Vector, target: Vector, last: Vector, at: Vector, sums: list[Vector]) -> None:
+    def keep(
+        address: Vector, job: Vector, scratch: Vector, target: Vector, last: Vector, at: Vector, sums: list[Vector]
+    ) -> None:
         node, total = read_record(Down, address), sums[0] + sums[1] if anchored else sums[0]
 
         def finish() -> None:

@@ -65,7 +65,11 @@ def tap_of(table: Table, output: Vector, tap: Vector) -> list[Vector]:
     """Its index and its weight."""
     at = 8 * (output * table.taps + tap)
     copies = table.indices == 0
-    return branch(copies, lambda: [output, spread(1, "f8", 1)], lambda: [load(at + table.indices, "i8"), load(at + table.weights, "f8")])
+    return branch(
+        copies,
+        lambda: [output, spread(1, "f8", 1)],
+        lambda: [load(at + table.indices, "i8"), load(at + table.weights, "f8")],
+    )
 
 
 def row_of(z: Vector, y: Vector) -> Vector:

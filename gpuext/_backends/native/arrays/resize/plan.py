@@ -5,7 +5,15 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from gpuext._backends.native.arrays.jobs import Terms, forget_arrays, is_packed, meanings_of, over_rows, packed_job, terms_of
+from gpuext._backends.native.arrays.jobs import (
+    Terms,
+    forget_arrays,
+    is_packed,
+    meanings_of,
+    over_rows,
+    packed_job,
+    terms_of,
+)
 from gpuext._backends.native.arrays.resize.across import QUAD
 from gpuext._backends.native.arrays.resize.chain import Chain, Recipe, chain_of, parts_of
 from gpuext._backends.native.arrays.resize.nodes import make_rows
@@ -69,7 +77,10 @@ def _recipes(task: _Task, channels: range, hopeful: bool) -> Iterator[tuple[rang
         step = len(members) if whole else QUAD if recipe.channels else 1
         for first in members[::step]:
             group = range(first, min(first + step, members[-1] + 1))
-            yield group, recipe._replace(channels=len(group) * recipe.channels, packed=task.packed if whole else recipe.packed)
+            yield (
+                group,
+                recipe._replace(channels=len(group) * recipe.channels, packed=task.packed if whole else recipe.packed),
+            )
 
 
 @functools.lru_cache(maxsize=64)
@@ -79,21 +90,18 @@ def _groups(task: _Task, channels: range, hopeful: bool) -> list[_Group]:
 
 
 @functools.lru_cache(maxsize=64)
-def _boxes(axes: tuple[Axis, ...], shape: tuple[int, ...]) -> list[tuple[range, ...]]:
+def boxes_in(whole: tuple[range, ...], axes: tuple[Axis, ...], channels: int) -> list[tuple[range, ...]]:
     scales = [max(abs(axis.scale), 1) for axis in axes] + [1, 1]
-    steps = [max(int(_BOX_SAMPLES / scale / (1 if n else shape[3])), 1) for n, scale in enumerate(scales)]
-    cuts = (
-        [range(side)[start : start + step] for start in range(0, side, step)]
-        for side, step in zip(shape[:3], steps[2::-1], strict=True)
-    )
-    return [box[::-1] for box in itertools.product(*cuts)]
+    steps = [max(int(_BOX_SAMPLES / scale / (1 if n else channels)), 1) for n, scale in enumerate(scales)]
+    cuts = [[side[n : n + step] for n in range(0, len(side), step)] for side, step in zip(whole, steps, strict=False)]
+    return [box[::-1] for box in itertools.product(*cuts[::-1])]
 
 
 def _resize_box(source: Source, result: Result, task: _Task) -> None:
     groups, run = _groups(task, range(len(source.periods)), True), make_rows().run
 
     def make(group: _Group, start: int, stop: int) -> int:
-        job = packed_job(source, result, group.meanings[0], group.channels.start)
+        job = packed_job(group.meanings[0], source, group.channels.start, result, group.channels.start)
         return run(group.chain.box, job, scratch(group.chain.scratch_bytes), start, stop)
 
     def work(start: int, stop: int) -> None:
@@ -108,7 +116,8 @@ def _resize_box(source: Source, result: Result, task: _Task) -> None:
 
 def resize(source: Source, result: Result, axes: tuple[Axis, ...], lookup: Lookup) -> None:
     terms, packed = terms_of(source, result), (is_packed(source.values), is_packed(result.values))
-    boxes = _boxes(axes, result.values.shape)
+    depth, height, width, channels = result.values.shape
+    boxes = boxes_in((range(width), range(height), range(depth)), axes, channels)
     for box in boxes if len(boxes) == 1 else reported(boxes):
         _resize_box(source, result, _Task(terms, axes, lookup, packed, box))
         if len(boxes) > 1:

@@ -58,7 +58,9 @@ def read(form: Form, reading: Reading, gives: str, channels: int) -> Callable[..
         def samples() -> list[Vector]:
             return inside(job, row, done + run.x, run.count - done)
 
-        planes = branch((row != OUTSIDE_ROW) & (run.x >= 0), samples, lambda: outside(job)) if form.outside else samples()
+        planes = (
+            branch((row != OUTSIDE_ROW) & (run.x >= 0), samples, lambda: outside(job)) if form.outside else samples()
+        )
         store_planes(target, read_record(Read, node).plane_bytes, (at + done) * channels, planes)
 
     def run(node: int, job: int, scratch: int, target: int, row: int) -> int:

@@ -58,7 +58,9 @@ def _close_together(part: Part) -> tuple[Indices, Indices, Indices]:
     size, found = part.axis.size, survey(part)
     columns = np.ascontiguousarray(found.taps.indices.T)
     if found.outside:
-        columns = np.where((columns < 0) & (columns == size - 1).any(axis=0) & ~(columns == 0).any(axis=0), size, columns)
+        columns = np.where(
+            (columns < 0) & (columns == size - 1).any(axis=0) & ~(columns == 0).any(axis=0), size, columns
+        )
     first, last = columns.min(axis=0), columns.max(axis=0)
     if not found.outside and (last - first).max() > size // 2:
         turned = np.where(columns < size // 2, columns + size, columns)

@@ -4,7 +4,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gpuext._backends.native.arrays import angles, values
-from gpuext._backends.native.arrays.resize.nodes import OUTSIDE_ROW, Input, Table, fetch, load_planes, row_of, store_planes, tap_of
+from gpuext._backends.native.arrays.resize.nodes import (
+    OUTSIDE_ROW,
+    Input,
+    Table,
+    fetch,
+    load_planes,
+    row_of,
+    store_planes,
+    tap_of,
+)
 from gpuext._backends.native.arrays.values import Form, Moments
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record, record_reader

@@ -46,20 +46,28 @@ def write(form: Form, writing: Writing, takes: tuple[str, ...], channels: int) -
         return usable & (abs(sums.outside_share() - 1) > TIE_SLACK)  # type: ignore[no-any-return]
 
     @traced
-    def convert(address: Vector, job: Vector, scratch: Vector, target: Vector, row: Vector, rows: list[Vector], x: Vector) -> None:
+    def convert(
+        address: Vector, job: Vector, scratch: Vector, target: Vector, row: Vector, rows: list[Vector], x: Vector
+    ) -> None:
         node, arrays, meaning = read_record(Write, address), read_record(Job, job), values.meaning_of(job)
         count = node.outputs - x
         if takes[0] == "channels":
             means = load(rows[0] + x * (channels * int(work[1])), work, channels * LANES)
             codes = values.rounded(means, writing.dtype, meaning.least, meaning.most)
             held = [codes[n::channels] for n in range(channels)]
+        elif writing.sums:
+            held = load_planes(rows[0], node.sums.plane_bytes, x, work, sum(values.carried(form)))
+            means, held = held[0], [plane.to(writing.dtype[1:]) for plane in held]
         else:
             means, sums = mean(node, meaning, rows, x, len(takes) > 1)
             code, masked = values.outcome(form, writing, meaning, means, sums)
             if len(takes) > 1:
                 sharp, sums = mean(node, meaning, rows, x, 0)
                 usable = is_usable(meaning, sums, rows, x)
-                code, masked = where(usable, values.code_of(form, writing, meaning, sharp), code), where(usable, 0, masked)
+                code, masked = (
+                    where(usable, values.code_of(form, writing, meaning, sharp), code),
+                    where(usable, 0, masked),
+                )
                 means += sharp
             held = [code]
             if writing.masked:

@@ -1,0 +1,152 @@
+"""The stage that takes the mean of each pixel's linear lookups in one level."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+from gpuext._backends.native.arrays.warp import texels as reading
+from gpuext._backends.native.arrays.warp.stages import (
+    AT,
+    COUNTS,
+    INSIDE,
+    LEVEL,
+    SIDES,
+    TOTAL,
+    Level,
+    get,
+    pixel_of,
+    put,
+    stages_of,
+)
+from gpuext._backends.native.arrays.warp.texels import Texels
+from gpuext._backends.native.machine_code import kernel
+from gpuext._backends.native.memory import read_record
+from gpuext._backends.native.vectors import LANES, Vector, branch, maximum, spread, traced, where
+
+_Corner = Callable[[tuple[int, ...]], list[Vector]]
+
+
+def _blended(corner: _Corner, weights: Sequence[Vector], weighted: bool, steps: tuple[int, ...] = ()) -> list[Vector]:
+    """Differences keep equal values exactly so, but would lose a light sample beside a heavy one."""
+    if not weights:
+        return corner(steps)
+    (*inner, weight), blend = weights, []
+    for a, b in zip(*(_blended(corner, inner, weighted, (step, *steps)) for step in (0, 1)), strict=True):
+        blend.append(a * (1 - weight) + b * weight if weighted else (b - a) * weight + a)
+    return blend
+
+
+def _lookup(
+    texels: Texels, nearest: bool, address: Vector, level: Level, image: Vector, at: Sequence[Vector]
+) -> list[Vector]:
+    """The share inside, and then the sums of the channels or moments."""
+    sides, sizes, work = stages_of(address)[-3:], level[-3:][: len(at)], texels.form.work
+    firsts = [place.apply("floor") for place in at]
+    weights = [] if nearest else [place - first for place, first in zip(at, firsts, strict=True)]
+
+    def interior() -> list[Vector]:
+        run = functools.cache(lambda steps: reading.run_at(texels, level.job, firsts, image, steps, 2 - nearest))
+        return [spread(1, work, LANES), *_blended(lambda steps: run(steps[1:])[sum(steps[:1])], weights, False)]
+
+    def near_edge() -> list[Vector]:
+        def corner(steps: tuple[int, ...]) -> list[Vector]:
+            return reading.texel_at(
+                texels, level.job, [pair[n] for pair, n in zip(indices, steps or (0, 0, 0), strict=False)], image
+            )
+
+        def blend() -> list[Vector]:
+            *sums, inside = _blended(corner, weights, texels.form.weighted)
+            return [inside, *sums]
+
+        indices = [
+            [reading.index_of(first + n, *along) for n in (0, 1)]
+            for first, *along in zip(firsts, sizes, sides, strict=False)
+        ]
+        touches = functools.reduce(Vector.__and__, (a.inside | b.inside for a, b in indices)).any()
+        return branch(touches, blend, lambda: [spread(0, work, LANES)] * (1 + texels.planes))
+
+    if not texels.channels or texels.layout != "packed":
+        return near_edge()
+    return branch(reading.is_interior(texels, firsts, sizes, 2 - nearest), interior, near_edge)
+
+
+@kernel
+def one_lookup(texels: Texels, nearest: bool) -> Callable[..., int]:
+    @traced
+    def look(address: Vector, level: Vector, scratch: Vector, start: Vector, x: Vector) -> None:
+        at = map(reading.folded, get(scratch, AT, texels.dimensions, x, texels.form.work), stages_of(address)[-3:])
+        put(
+            scratch,
+            INSIDE,
+            x,
+            _lookup(texels, nearest, address, read_record(Level, level), pixel_of(start)[2], list(at)),
+        )
+
+    def run(address: int, level: int, scratch: int, count: int, start: int) -> int:
+        for x in range(0, count, LANES):
+            look(address, level, scratch, start, x)
+        return 0
+
+    return run
+
+
+@kernel
+def many_lookups(texels: Texels) -> Callable[..., int]:
+    """Each pixel counts through its own grid. Sums are running means, so that equal values stay exactly so."""
+    work, dimensions = texels.form.work, texels.dimensions
+
+    @traced
+    def begin(level: Vector, scratch: Vector, x: Vector) -> list[Vector]:
+        """The share of each pixel's next lookup, which is 0 once it is done, and that lookup's place in its grid."""
+        (finer, coarser_share), number = get(scratch, LEVEL, 2, x, work), read_record(Level, level).number
+        share = where(finer == number, 1 - coarser_share, where(finer + 1 == number, coarser_share, 0))
+        counts = get(scratch, COUNTS, dimensions, x, work)
+        return [share / functools.reduce(Vector.__mul__, counts), *(0.5 - 0.5 * count for count in counts)]
+
+    @traced
+    def advance(scratch: Vector, x: Vector, cursor: list[Vector]) -> list[Vector]:
+        carry, moved = cursor[0] > 0, []
+        for place, count in zip(cursor[1:], get(scratch, COUNTS, dimensions, x, work), strict=True):
+            at_end = place + place + 1 >= count
+            moved.append(where(carry, where(at_end, -place, place + 1), place))
+            carry &= at_end
+        return [where(carry, 0, cursor[0]), *moved]
+
+    @traced
+    def add(
+        address: Vector,
+        record: Vector,
+        scratch: Vector,
+        start: Vector,
+        x: Vector,
+        cursor: list[Vector],
+        sums: list[Vector],
+    ) -> list[Vector]:
+        level, at, share = read_record(Level, record), get(scratch, AT, dimensions, x, work), cursor[0]
+        for n, place in enumerate(cursor[1:]):
+            at = [
+                step * place + part
+                for step, part in zip(get(scratch, SIDES + n * dimensions, dimensions, x, work), at, strict=True)
+            ]
+        scales = [size / side.size for size, side in zip(level[-3:], stages_of(address)[-3:], strict=True)]
+        at = [
+            reading.folded(part, side) * scale + (scale - 1) * 0.5
+            for part, side, scale in zip(at, stages_of(address)[-3:], scales, strict=False)
+        ]
+        found, total = _lookup(texels, False, address, level, pixel_of(start)[2], at), sums[0] + share
+        weight = share / maximum(total, 1e-30)
+        return [total, *((new - mean) * weight + mean for new, mean in zip(found, sums[1:], strict=True))]
+
+    remains = traced(lambda cursor: (cursor[0] > 0).any())
+    sums_at = traced(lambda scratch, x: get(scratch, TOTAL, 2 + texels.planes, x, work))
+    keep = traced(lambda scratch, x, sums: put(scratch, TOTAL, x, sums))
+
+    def run(address: int, level: int, scratch: int, count: int, start: int) -> int:
+        for x in range(0, count, LANES):
+            cursor, sums = begin(level, scratch, x), sums_at(scratch, x)
+            while remains(cursor):
+                sums = add(address, level, scratch, start, x, cursor, sums)
+                cursor = advance(scratch, x, cursor)
+            keep(scratch, x, sums)
+        return 0
+
+    return run

@@ -1,0 +1,110 @@
+"""Finds the texels around places in a level, by its borders, and reads them."""
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gpuext._backends.native.arrays import values
+from gpuext._backends.native.arrays.elements import Grid, gather_run, size_of
+from gpuext._backends.native.arrays.values import Form, Job, Moments, Reading
+from gpuext._backends.native.arrays.warp.stages import Side
+from gpuext._backends.native.memory import read_record
+from gpuext._backends.native.vectors import Operand, Vector, branch, clip, minimum, where
+
+_SPARE_BYTES = 3
+"""A run of texels is read in whole words, where the row has this much more."""
+
+
+class Texels(NamedTuple):
+    form: Form
+    reading: Reading
+    dimensions: int
+    channels: int
+    """Of a plain source; 0 for the moments of one channel."""
+    layout: str
+    """ "packed" pixels, "runs" of neighbouring channels, or "strided"."""
+
+    @property
+    def planes(self) -> int:
+        return self.channels or sum(values.carried(self.form))
+
+
+class Index(NamedTuple):
+    """Along one axis."""
+
+    at: Vector
+    """Always within the level."""
+    inside: Vector
+
+
+def folded(place: Vector, side: Side) -> Vector:
+    """To where the border puts it, if it repeats or turns."""
+
+    def fold() -> list[Vector]:
+        rest = place + side.shift
+        rest -= (rest / side.lap).apply("floor") * side.lap
+        return [minimum(side.turn - rest, rest) - side.shift]
+
+    return branch(side.lap == 0, lambda: [place], fold)[0]
+
+
+def index_of(whole: Vector, size: Operand, side: Side) -> Index:
+    """For a texel that is within one of a folded place."""
+    repeats = side.turn == float("inf")
+    whole = where(repeats, where(whole < 0, whole + size, where(whole >= size, whole - size, whole)), whole)
+    within = clip(whole, 0, size - 1)
+    return Index(within.to("i4"), (within == whole) | (side.constant == 0))
+
+
+def _addresses(grid: Grid, at: Sequence[Vector], image: Vector, step: Operand) -> Vector:
+    strides = (step, grid.y, grid.z)
+    offsets = (index.to("u4").to("i8") * stride for index, stride in zip(at, strides, strict=False))
+    return functools.reduce(Vector.__add__, offsets) + (image * grid.z + grid.address if len(at) == 2 else grid.address)  # type: ignore[no-any-return]
+
+
+def state_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vector) -> tuple[Moments, Vector | None]:
+    """With the shares of what is outside, whatever the form. Also gives the weights."""
+
+    def read(grid: Grid, dtype: str) -> Vector:
+        return gather_run(_addresses(grid, [index.at for index in indices], image, grid.x), dtype, 1)[0]
+
+    inside = functools.reduce(Vector.__and__, (index.inside for index in indices))
+    return values.sample_state(texels.form._replace(outside=True), texels.reading, job, read, inside)
+
+
+def planes_of(texels: Texels, job: Vector, state: Moments, weight: Vector | None) -> list[Vector]:
+    moments = values.moments_of(texels.form, values.meaning_of(job), state, weight)
+    return [part for part, kept in zip(moments, values.carried(texels.form), strict=True) if kept]
+
+
+def texel_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vector) -> list[Vector]:
+    """Its channels or moments, which are zero outside, and then whether it is inside."""
+    inside, work = functools.reduce(Vector.__and__, (index.inside for index in indices)), texels.form.work
+    if not texels.channels:
+        return [*planes_of(texels, job, *state_at(texels, job, indices, image)), inside.to(work)]
+    grid, dtype = read_record(Job, job).source, texels.reading.dtype
+    addresses = _addresses(grid, [index.at for index in indices], image, grid.x)
+    if texels.layout == "strided":
+        held = [gather_run(addresses + grid.channel * n, dtype, 1)[0] for n in range(texels.channels)]
+    else:
+        held = gather_run(addresses, dtype, texels.channels)
+    return [*(where(inside, part.to(work), 0) for part in held), inside.to(work)]
+
+
+def is_interior(texels: Texels, firsts: Sequence[Vector], sizes: Sequence[Operand], count: int) -> Vector:
+    """Whether `run_at` can read so many texels along each axis, from all these places."""
+    spare = -(-_SPARE_BYTES // (texels.channels * size_of(texels.reading.dtype)))
+    limits = (size - (count + (0 if n else spare)) for n, size in enumerate(sizes))
+    fits = ((first >= 0) & (first <= limit) for first, limit in zip(firsts, limits, strict=True))
+    return functools.reduce(Vector.__and__, fits).all()  # type: ignore[no-any-return]
+
+
+def run_at(
+    texels: Texels, job: Vector, firsts: Sequence[Vector], image: Vector, steps: Sequence[Operand], count: int
+) -> list[list[Vector]]:
+    """Of a packed source: the channels of so many texels along x, some `steps` along y and z from these places."""
+    grid, channels, dtype = read_record(Job, job).source, texels.channels, texels.reading.dtype
+    addresses = _addresses(grid, [first.to("i4") for first in firsts], image, channels * size_of(dtype))
+    addresses += sum(stride * step for stride, step in zip((grid.y, grid.z), steps, strict=False))
+    held = [part.to(texels.form.work) for part in gather_run(addresses, dtype, count * channels, _SPARE_BYTES)]
+    return [held[n : n + channels] for n in range(0, len(held), channels)]
