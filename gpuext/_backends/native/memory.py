@@ -6,12 +6,17 @@ import struct
 import threading
 import typing
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpuext._backends.native.vectors import Operand, load, traced
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import Operand, load
+
+Whole: TypeAlias = Annotated[Any, "i8"]
+Real: TypeAlias = Annotated[Any, "f8"]
+"""The fields of records: numbers on the host, and scalar Vectors in a kernel."""
 
 CACHE_LINE = 64
 _MOST_KEPT = 1 << 25
@@ -40,17 +45,19 @@ def scratch(size: int) -> int:
         _threads.size = -1
         _threads.memory = np.zeros(size + CACHE_LINE, np.uint8)
         _threads.address, _threads.size = whole_lines(address_of(_threads.memory)), size
-    return _threads.address  # type: ignore[no-any-return]
+    return _threads.address
 
 
 @functools.cache
 def _kinds(record: type) -> list[Any]:
-    return list(typing.get_type_hints(record).values())
+    """For each field, a type's name or another record."""
+    hints = typing.get_type_hints(record, include_extras=True).values()
+    return [getattr(hint, "__metadata__", [hint])[0] for hint in hints]
 
 
 @functools.cache
 def _format(record: type) -> str:
-    return "".join("q" if kind is int else "d" if kind is float else _format(kind) for kind in _kinds(record))
+    return "".join("q" if kind == "i8" else "d" if kind == "f8" else _format(kind) for kind in _kinds(record))
 
 
 def _flattened(record: tuple[Any, ...]) -> Iterator[float]:
@@ -62,7 +69,7 @@ def _flattened(record: tuple[Any, ...]) -> Iterator[float]:
 
 
 def packed(record: tuple[Any, ...]) -> bytes:
-    """A named tuple of ints, floats and such tuples, as a kernel reads it."""
+    """A named tuple of Wholes, Reals and such tuples, as a kernel reads it."""
     return struct.pack(_format(type(record)), *_flattened(record))
 
 
@@ -74,9 +81,9 @@ def read_record(record: type, address: Operand) -> Any:
     """In a traced function: what `packed` made, with a scalar Vector for each number."""
     fields = []
     for kind in _kinds(record):
-        dtype = {int: "i8", float: "f8"}.get(kind)
-        fields.append(load(address, dtype, unchanging=True) if dtype else read_record(kind, address))
-        address += 8 if dtype else record_size(kind)
+        number = isinstance(kind, str)
+        fields.append(load(address, kind, unchanging=True) if number else read_record(kind, address))
+        address += 8 if number else record_size(kind)
     return record(*fields)
 
 

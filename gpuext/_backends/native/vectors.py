@@ -1,11 +1,8 @@
-"""Vectors for Numba, in LLVM's portable IR.
+"""Vectors in LLVM's portable IR, for `traced` functions. Each operation leaves an instruction.
 
-A kernel is a Numba function that holds the loops. Its arithmetic is in `traced` functions: plain Python that runs once,
-at compile time, on `Vector`s, and leaves an instruction for each operation. So a `for` or an `if` there costs nothing at
-run time, and can follow a table row. Addresses are integers, and nothing checks them.
+Addresses are integers, and nothing checks them.
 """
 
-import functools
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -21,7 +18,8 @@ _name, _features = processor()
 LANES = 16 if "+avx512bw" in _features else 8
 """Of 32 bits. Where registers are narrower, LLVM uses two."""
 
-_builders: list[Any] = []
+builders: list[Any] = []
+"""The last takes the instructions."""
 
 
 def _held(lanes: int) -> int:
@@ -29,7 +27,7 @@ def _held(lanes: int) -> int:
     return 1 << (lanes - 1).bit_length()
 
 
-def _ir_type(dtype: str, lanes: int) -> Any:
+def ir_type(dtype: str, lanes: int) -> Any:
     special = {"b1": ir.IntType(1), "f4": ir.FloatType(), "f8": ir.DoubleType()}
     element = special.get(dtype) or ir.IntType(8 * int(dtype[1:]))
     return ir.VectorType(element, _held(lanes)) if lanes > 1 else element
@@ -39,8 +37,8 @@ def _binary(signed: str, unsigned: str, floating: str = "", swapped: bool = Fals
     def operate(self: "Vector", other: Operand) -> "Vector":
         a, b = _alike(other, self) if swapped else _alike(self, other)
         if a.dtype[0] == "f":  # only `contract`: other fast-math flags delete tests for NaN
-            return a._like(getattr(_builders[-1], floating)(a.value, b.value, flags=["contract"]))
-        return a._like(getattr(_builders[-1], signed if a.dtype[0] == "i" else unsigned)(a.value, b.value))
+            return a._like(getattr(builders[-1], floating)(a.value, b.value, flags=["contract"]))
+        return a._like(getattr(builders[-1], signed if a.dtype[0] == "i" else unsigned)(a.value, b.value))
 
     return operate
 
@@ -50,7 +48,7 @@ def _comparison(sign: str) -> Any:
         a, b = _alike(self, other)
         floats = "fcmp_unordered" if sign == "!=" else "fcmp_ordered"
         method = {"f": floats, "i": "icmp_signed"}.get(a.dtype[0], "icmp_unsigned")
-        return Vector(getattr(_builders[-1], method)(sign, a.value, b.value), "b1", a.lanes)
+        return Vector(getattr(builders[-1], method)(sign, a.value, b.value), "b1", a.lanes)
 
     return compare
 
@@ -72,7 +70,7 @@ class Vector:
     __mul__ = __rmul__ = _binary("mul", "mul", "fmul")
     __sub__, __rsub__ = _binary("sub", "sub", "fsub"), _binary("sub", "sub", "fsub", swapped=True)
     __truediv__, __rtruediv__ = _binary("sdiv", "udiv", "fdiv"), _binary("sdiv", "udiv", "fdiv", swapped=True)
-    __and__, __or__, __xor__ = _binary("and_", "and_"), _binary("or_", "or_"), _binary("xor", "xor")
+    __and__, __or__ = _binary("and_", "and_"), _binary("or_", "or_")
     __lshift__, __rshift__ = _binary("shl", "shl"), _binary("ashr", "lshr")
     __lt__, __le__, __gt__, __ge__, __eq__, __ne__ = map(_comparison, ("<", "<=", ">", ">=", "==", "!="))
 
@@ -80,10 +78,10 @@ class Vector:
         raise TypeError("a Vector has no value at compile time")
 
     def __invert__(self) -> "Vector":
-        return self._like(_builders[-1].not_(self.value))
+        return self._like(builders[-1].not_(self.value))
 
     def __neg__(self) -> "Vector":
-        return self._like((_builders[-1].fneg if self.dtype[0] == "f" else _builders[-1].neg)(self.value))
+        return self._like((builders[-1].fneg if self.dtype[0] == "f" else builders[-1].neg)(self.value))
 
     def __abs__(self) -> "Vector":
         return self.apply("fabs")
@@ -92,7 +90,7 @@ class Vector:
         if isinstance(lane, slice):
             return shuffle([self], range(self.lanes)[lane])
         index = lane.value if isinstance(lane, Vector) else ir.IntType(32)(lane)
-        return Vector(_builders[-1].extract_element(self.value, index), self.dtype, 1) if self.lanes > 1 else self
+        return Vector(builders[-1].extract_element(self.value, index), self.dtype, 1) if self.lanes > 1 else self
 
     def apply(self, name: str) -> "Vector":
         """One of LLVM's functions of a number: floor, ceil, sqrt, bswap."""
@@ -116,38 +114,38 @@ class Vector:
             "if": "sitofp",
             "uf": "uitofp",
         }
-        convert = getattr(_builders[-1], methods.get(kinds, resize))
-        return Vector(convert(self.value, _ir_type(dtype, self.lanes)), dtype, self.lanes)
+        convert = getattr(builders[-1], methods.get(kinds, resize))
+        return Vector(convert(self.value, ir_type(dtype, self.lanes)), dtype, self.lanes)
 
     def view(self, dtype: str) -> "Vector":
         lanes = self.lanes * self.size // int(dtype[1:])
-        return Vector(_builders[-1].bitcast(self.value, _ir_type(dtype, lanes)), dtype, lanes)
+        return Vector(builders[-1].bitcast(self.value, ir_type(dtype, lanes)), dtype, lanes)
 
     def mask_bits(self) -> "Vector":
         """Of a vector of truths, as an integer with a bit for each lane."""
-        bits = _builders[-1].bitcast(self.value, ir.IntType(_held(self.lanes)))
-        return Vector(_builders[-1].zext(bits, ir.IntType(64)), "i8", 1) & (1 << self.lanes) - 1  # type: ignore[no-any-return]
+        bits = builders[-1].bitcast(self.value, ir.IntType(_held(self.lanes)))
+        return Vector(builders[-1].zext(bits, ir.IntType(64)), "i8", 1) & (1 << self.lanes) - 1
 
     def any(self) -> "Vector":
-        return self.mask_bits() != 0  # type: ignore[no-any-return]
+        return self.mask_bits() != 0
 
     def all(self) -> "Vector":
         return ~(~self).any()
 
 
 def _intrinsic(name: str, result: Any, *values: Any) -> Any:
-    module = _builders[-1].module
+    module = builders[-1].module
     function = module.globals.get(name) or ir.Function(module, ir.FunctionType(result, [v.type for v in values]), name)
-    return _builders[-1].call(function, values)
+    return builders[-1].call(function, values)
 
 
 def constant(values: Any, dtype: str) -> Vector:
     """From a number, or a sequence with one for each lane."""
     convert = (lambda value: float(np.dtype(dtype).type(value))) if dtype[0] == "f" else int
     if np.ndim(values) == 0 or len(values) == 1:
-        return Vector(_ir_type(dtype, 1)(convert(values if np.ndim(values) == 0 else values[0])), dtype, 1)
+        return Vector(ir_type(dtype, 1)(convert(values if np.ndim(values) == 0 else values[0])), dtype, 1)
     held = [convert(value) for value in values] + [convert(values[-1])] * (_held(len(values)) - len(values))
-    return Vector(_ir_type(dtype, len(values))(held), dtype, len(values))
+    return Vector(ir_type(dtype, len(values))(held), dtype, len(values))
 
 
 def lane_numbers(dtype: str, lanes: int = LANES) -> Vector:
@@ -171,7 +169,7 @@ def _alike(*operands: Operand) -> list[Vector]:
 def where(condition: Vector, chosen: Operand, otherwise: Operand) -> Vector:
     a, b = _alike(chosen, otherwise)
     a, b = (spread(value, a.dtype, max(a.lanes, condition.lanes)) for value in (a, b))
-    return a._like(_builders[-1].select(condition.value, a.value, b.value))
+    return a._like(builders[-1].select(condition.value, a.value, b.value))
 
 
 def minimum(value: Vector, limit: Operand) -> Vector:
@@ -198,9 +196,9 @@ def series(value: Vector, coefficients: Sequence[float]) -> Vector:
 
 def shuffle(vectors: Sequence[Vector], indices: Sequence[int]) -> Vector:
     """The chosen lanes of vectors of one length, laid end to end. Lane -1 may hold anything."""
-    builder, first, index_type = _builders[-1], vectors[0], ir.IntType(32)
+    builder, first, index_type = builders[-1], vectors[0], ir.IntType(32)
     if first.lanes == 1:
-        value = _ir_type(first.dtype, len(vectors) + 1)(ir.Undefined)
+        value = ir_type(first.dtype, len(vectors) + 1)(ir.Undefined)
         for lane, scalar in enumerate(vectors):
             value = builder.insert_element(value, scalar.value, index_type(lane))
         vectors = [Vector(value, first.dtype, len(vectors) + 1)]
@@ -228,12 +226,12 @@ def interleaved(vectors: Sequence[Vector]) -> Vector:
 
 def _pointer(address: Operand, pointee: Any) -> Any:
     assert isinstance(address, Vector)
-    return _builders[-1].inttoptr(address.value, pointee.as_pointer())
+    return builders[-1].inttoptr(address.value, pointee.as_pointer())
 
 
 def load(address: Operand, dtype: str, lanes: int = 1, unchanging: bool = False) -> Vector:
     """What is `unchanging` while the kernel runs may be read once, before a loop."""
-    builder, pointee, half = _builders[-1], _ir_type(dtype, lanes), _held(lanes) // 2
+    builder, pointee, half = builders[-1], ir_type(dtype, lanes), _held(lanes) // 2
     if lanes < _held(lanes):
         rest = load(address + half * int(dtype[1:]), dtype, lanes - half)
         widened = shuffle([rest], [n if n < rest.lanes else -1 for n in range(half)])
@@ -250,12 +248,12 @@ def store(address: Operand, vector: Vector) -> None:
         store(address, vector[:half])
         store(address + half * vector.size, vector[half:])
     else:
-        _builders[-1].store(vector.value, _pointer(address, vector.value.type), align=1)
+        builders[-1].store(vector.value, _pointer(address, vector.value.type), align=1)
 
 
 def gather(addresses: Vector, dtype: str) -> Vector:
-    builder, lanes = _builders[-1], addresses.lanes
-    result, element = _ir_type(dtype, lanes), f"{'f' if dtype[0] == 'f' else 'i'}{8 * int(dtype[1:])}"
+    builder, lanes = builders[-1], addresses.lanes
+    result, element = ir_type(dtype, lanes), f"{'f' if dtype[0] == 'f' else 'i'}{8 * int(dtype[1:])}"
     pointers = builder.inttoptr(addresses.value, ir.VectorType(result.element.as_pointer(), lanes))
     arguments = (pointers, ir.IntType(32)(1), spread(1, "b1", lanes).value, result(ir.Undefined))
     return Vector(_intrinsic(f"llvm.masked.gather.v{lanes}{element}.v{lanes}p0", result, *arguments), dtype, lanes)
@@ -263,20 +261,20 @@ def gather(addresses: Vector, dtype: str) -> Vector:
 
 def copy(target: Operand, source: Operand, size: Vector) -> None:
     pointers = [_pointer(address, ir.IntType(8)) for address in (target, source)]
-    function = _builders[-1].module.declare_intrinsic("llvm.memcpy", [p.type for p in pointers] + [size.value.type])
-    _builders[-1].call(function, [*pointers, size.value, ir.IntType(1)(0)])
+    function = builders[-1].module.declare_intrinsic("llvm.memcpy", [p.type for p in pointers] + [size.value.type])
+    builders[-1].call(function, [*pointers, size.value, ir.IntType(1)(0)])
 
 
 def call(address: Operand, *arguments: Operand) -> Vector:
     """Runs another kernel."""
     values = [spread(argument, "i8", 1).value for argument in (*arguments, 0, 0, 0, 0)[:5]]
     function = _pointer(address, ir.FunctionType(ir.IntType(64), [ir.IntType(64)] * 5))
-    return Vector(_builders[-1].call(function, values), "i8", 1)
+    return Vector(builders[-1].call(function, values), "i8", 1)
 
 
 def branch(condition: Vector, usually: _Branch, rarely: _Branch) -> list[Vector]:
     """Takes the first way if the scalar condition holds, and otherwise the second. They give like results, or none."""
-    builder, ways = _builders[-1], []
+    builder, ways = builders[-1], []
     with builder.if_else(condition.value, likely=True) as blocks:
         for block, way in zip(blocks, (usually, rarely), strict=True):
             with block:
@@ -289,7 +287,7 @@ def branch(condition: Vector, usually: _Branch, rarely: _Branch) -> list[Vector]
 
 
 def _on_stack(vector: Vector) -> Vector:
-    builder = _builders[-1]
+    builder = builders[-1]
     here = builder.block
     builder.position_at_start(builder.function.entry_basic_block)
     slot = builder.alloca(vector.value.type)
@@ -319,79 +317,3 @@ def scatter(addresses: Vector, vector: Vector, count: Vector) -> None:
     addresses = where(lane_numbers("i8", vector.lanes) < count, addresses, _on_stack(vector[0]))
     for lane in range(vector.lanes):
         store(addresses[lane], vector[lane])
-
-
-@functools.cache
-def _vector_type() -> Any:
-    from numba.core import types
-    from numba.extending import models, register_model
-
-    class VectorType(types.Type):
-        def __init__(self, dtype: str, lanes: int) -> None:
-            self.element, self.lanes = dtype, lanes
-            super().__init__(f"{dtype}x{lanes}")
-
-    register_model(VectorType)(lambda manager, t: models.PrimitiveModel(manager, t, _ir_type(t.element, t.lanes)))
-    return VectorType
-
-
-def _numba_type(traced_value: Any) -> Any:
-    import numba
-
-    if traced_value is None:
-        return numba.none
-    if isinstance(traced_value, Vector):
-        dtype, lanes = traced_value.dtype, traced_value.lanes
-        return _vector_type()(dtype, lanes) if lanes > 1 else numba.from_dtype(np.dtype(dtype))
-    named = type(traced_value) if hasattr(traced_value, "_fields") else None
-    return numba.types.BaseTuple.from_types([_numba_type(part) for part in traced_value], named)
-
-
-def _from_numba(kind: Any, value: Any) -> Any:
-    if isinstance(kind, _vector_type()):
-        return Vector(value, kind.element, kind.lanes)
-    if not hasattr(kind, "types"):
-        from numba.core.types import unliteral
-
-        return Vector(value, np.dtype(unliteral(kind).name).str[1:], 1)
-    parts = [_from_numba(part, _builders[-1].extract_value(value, n)) for n, part in enumerate(kind.types)]
-    return kind.instance_class(*parts) if hasattr(kind, "instance_class") else parts
-
-
-def _to_numba(context: Any, traced_value: Any) -> Any:
-    if traced_value is None or isinstance(traced_value, Vector):
-        return context.get_dummy_value() if traced_value is None else traced_value.value
-    parts = [_to_numba(context, part) for part in traced_value]
-    return context.make_tuple(_builders[-1], _numba_type(traced_value), parts)
-
-
-def traced(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Makes a function of Vectors, and of lists and named tuples of them, callable from Numba."""
-    from numba.core import types
-    from numba.core.registry import cpu_target
-    from numba.extending import intrinsic
-
-    def trace(builder: Any, kind: Any, arguments: Any, finish: Callable[[Any], Any]) -> Any:
-        _builders.append(builder)
-        try:
-            return finish(function(*_from_numba(kind, arguments)))
-        finally:
-            _builders.pop()
-
-    @functools.cache
-    def result_type(kind: Any) -> Any:
-        """Numba asks before it wants any code, so this trace is thrown away."""
-        signature = ir.FunctionType(ir.VoidType(), [cpu_target.target_context.get_value_type(kind)])
-        draft = ir.Function(ir.Module(), signature, "draft")
-        return trace(ir.IRBuilder(draft.append_basic_block()), kind, draft.args[0], _numba_type)
-
-    def define(typing_context: Any, *kinds: Any) -> Any:
-        kind = types.StarArgTuple.from_types([types.unliteral(one) for one in kinds])
-
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return trace(builder, kind, arguments[0], functools.partial(_to_numba, context))
-
-        return result_type(kind)(kind), emit
-
-    define.__name__ = function.__name__
-    return intrinsic(define)  # type: ignore[no-any-return]

@@ -3,14 +3,15 @@
 import math
 from typing import NamedTuple
 
+from gpuext._backends.native.memory import Real
 from gpuext._backends.native.vectors import Vector, maximum, minimum, series, where
 
 
 class Circle(NamedTuple):
-    low: float = 0.0
-    high: float = 1.0
-    span: float = 1.0
-    per_span: float = 1.0
+    low: Real = 0.0
+    high: Real = 1.0
+    span: Real = 1.0
+    per_span: Real = 1.0
 
 
 def unit_vector(values: Vector, circle: Circle) -> tuple[Vector, Vector]:
@@ -32,11 +33,11 @@ def direction(x: Vector, y: Vector, circle: Circle) -> Vector:
     turns = where(steep, turns + 1 / 8, turns)
     turns = where(abs(y) > abs(x), 1 / 4 - turns, turns)
     turns = where(x < 0, 1 / 2 - turns, turns)
-    return where(y < 0, 1 - turns, turns) * circle.span + circle.low  # type: ignore[no-any-return]
+    return where(y < 0, 1 - turns, turns) * circle.span + circle.low
 
 
 def is_within(values: Vector, circle: Circle) -> Vector:
-    return (values >= circle.low) & (values < circle.high)  # type: ignore[no-any-return]
+    return (values >= circle.low) & (values < circle.high)
 
 
 def wrapped(values: Vector, circle: Circle) -> Vector:

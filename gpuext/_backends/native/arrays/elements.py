@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from gpuext._backends.native.memory import Whole
 from gpuext._backends.native.vectors import (
     LANES,
     Operand,
@@ -29,11 +30,11 @@ OUR_ORDER = "<" if sys.byteorder == "little" else ">"
 class Grid(NamedTuple):
     """An array's address and strides."""
 
-    address: int
-    z: int
-    y: int
-    x: int
-    channel: int
+    address: Whole
+    z: Whole
+    y: Whole
+    x: Whole
+    channel: Whole
 
 
 def size_of(dtype: str) -> int:
@@ -48,7 +49,7 @@ def _from_half(bits: Vector) -> Vector:
     """By their bits, since not every processor converts them. Scaling moves the exponent, for subnormals too."""
     size = (bits.to("u4") & 0x7FFF) << 13
     moved = where(size >= 0x7C00 << 13, size | 0x7F800000, (size.view("f4") * 2.0**112).view("u4"))
-    return (moved | (bits.to("u4") & 0x8000) << 16).view("f4")  # type: ignore[no-any-return]
+    return (moved | (bits.to("u4") & 0x8000) << 16).view("f4")
 
 
 def _to_half(values: Vector) -> Vector:
@@ -58,7 +59,7 @@ def _to_half(values: Vector) -> Vector:
     subnormal = (abs(values) + 0.5).view("u4") - 0x3F000000
     special = where(values == values, normal & 0 | 0x7C00, 0x7E00)
     bits = where(size >= 0x7F800000, special, where(size < 113 << 23, subnormal, normal))
-    return (bits | values.view("u4") >> 16 & 0x8000).to("u2")  # type: ignore[no-any-return]
+    return (bits | values.view("u4") >> 16 & 0x8000).to("u2")
 
 
 def _in_order(bits: Vector, dtype: str) -> Vector:

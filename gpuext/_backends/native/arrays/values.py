@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gpuext._backends.native.arrays import angles
 from gpuext._backends.native.arrays.elements import Grid, held_type, narrowed, size_of
-from gpuext._backends.native.memory import read_record, record_size
+from gpuext._backends.native.memory import Real, Whole, read_record, record_size
 from gpuext._backends.native.vectors import Operand, Vector, branch, clip, load, maximum, spread, where
 from gpuext._descriptions.arrays.resampling import LEAST_WEIGHT, TIE_SLACK
 
@@ -40,33 +40,33 @@ class Writing(NamedTuple):
     dtype: str
     detours: int = 0
     masked: bool = False
-    sums: bool = False
-    """Whether it writes the moments themselves, as the channels of a mip level."""
+    level: bool = False
+    """A mip level has moments as they are, and its ties go to even, so that halving again and again adds no bias."""
 
 
 class Meaning(NamedTuple):
     """Of one channel."""
 
     circle: angles.Circle
-    least: float
-    most: float
-    weight_scale: float
-    fill: float
-    fill_weight: float
-    fill_masked: int
-    least_valid: float
-    codes: int
+    least: Real
+    most: Real
+    weight_scale: Real
+    fill: Real
+    fill_weight: Real
+    fill_masked: Whole
+    least_valid: Real
+    codes: Whole
     """The address of values in the array's type: fill, missing, the period's first, then each detour's three."""
-    turns: int
+    turns: Whole
     """The address of each detour's, in float64."""
-    nodata: int
+    nodata: Whole
     """The address of each value in the array's type, with its other part after it in a pair."""
 
 
 class Job(NamedTuple):
     """Some channels of a call. Its masks and then its weights follow it, as Grids."""
 
-    meanings: int
+    meanings: Whole
     source: Grid
     """In a pair, the channel stride leads to the other part."""
     result: Grid
@@ -86,8 +86,8 @@ class Moments(NamedTuple):
 
     def valid_share(self) -> Vector:
         if self.valid is not None:
-            return self.valid  # type: ignore[no-any-return]
-        return 1 - self.outside_share()  # type: ignore[no-any-return]
+            return self.valid
+        return 1 - self.outside_share()
 
     def outside_share(self) -> Vector:
         return spread(0, self.first.dtype, self.first.lanes) if self.outside is None else self.outside
@@ -104,7 +104,7 @@ def moments_from(form: Form, planes: Sequence[Vector], state: bool = False) -> M
 
 
 def meaning_of(job: Vector, channel: int = 0) -> Meaning:
-    return read_record(Meaning, read_record(Job, job).meanings + channel * record_size(Meaning))  # type: ignore[no-any-return]
+    return read_record(Meaning, read_record(Job, job).meanings + channel * record_size(Meaning))
 
 
 def _code(table: Operand, dtype: str, index: int) -> Vector:
@@ -112,7 +112,7 @@ def _code(table: Operand, dtype: str, index: int) -> Vector:
 
 
 def is_finite(values: Vector) -> Vector:
-    return abs(values) < float("inf")  # type: ignore[no-any-return]
+    return abs(values) < float("inf")
 
 
 def _is_valid(reading: Reading, job: Vector, held: Vector, read: Reader) -> Vector:
@@ -131,7 +131,7 @@ def _is_valid(reading: Reading, job: Vector, held: Vector, read: Reader) -> Vect
 
 
 def _extra_grid(job: Vector, index: int) -> Grid:
-    return read_record(Grid, job + record_size(Job) + index * record_size(Grid))  # type: ignore[no-any-return]
+    return read_record(Grid, job + record_size(Job) + index * record_size(Grid))
 
 
 def sample_state(
@@ -181,9 +181,12 @@ def state_between(a: Moments, b: Moments, weight: Vector, circle: angles.Circle)
     return Moments(value, None, valid, outside)
 
 
-def rounded(values: Vector, dtype: str, least: Operand, most: Operand) -> Vector:
+def rounded(values: Vector, writing: Writing, meaning: Meaning) -> Vector:
+    dtype, least, most = writing.dtype, meaning.least, meaning.most
     if dtype[1] == "f":
         return narrowed(clip(values, least, most), dtype)
+    if writing.level:
+        return clip(values.apply("rint"), least, most).to(dtype[1:])
     raised = values + (0.5 + TIE_SLACK)
     if size_of(dtype) == 8:
         raised = where(abs(values) < 2.0**52, raised, values)
@@ -194,7 +197,7 @@ def code_of(form: Form, writing: Writing, meaning: Meaning, values: Vector) -> V
     """What the array's type holds, still inside the period, and no nodata value."""
     dtype, circle = writing.dtype, meaning.circle
     if not form.cyclic:
-        held = rounded(values, dtype, meaning.least, meaning.most)
+        held = rounded(values, writing, meaning)
     else:  # a value may round up to the period's end, which the type may not hold
         whole = narrowed(values, dtype) if dtype[1] == "f" else (values + (0.5 + TIE_SLACK)).apply("floor")
         held = where(angles.is_within(whole, circle), whole.to(held_type(dtype)), _code(meaning.codes, dtype, 2))
@@ -222,7 +225,7 @@ def with_fill(form: Form, meaning: Meaning, sums: Moments) -> Moments:
 def mean_of(form: Form, meaning: Meaning, filled: Moments) -> Vector:
     if form.cyclic:
         return angles.direction(filled.first, filled.second, meaning.circle)
-    return filled.first / where(filled.second > 0, filled.second, 1)  # type: ignore[no-any-return]
+    return filled.first / where(filled.second > 0, filled.second, 1)
 
 
 def outcome(form: Form, writing: Writing, meaning: Meaning, values: Vector, sums: Moments) -> tuple[Vector, Vector]:

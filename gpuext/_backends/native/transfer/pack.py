@@ -1,25 +1,16 @@
 """The kernel that filters chroma along lines of floats, converts and rounds them, and packs a row of a plane."""
 
 import functools
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader, record_size
+from gpuext._backends.native.memory import Real, Whole, read_record, record_reader, record_size
+from gpuext._backends.native.tracing import traced
 from gpuext._backends.native.transfer.steps import Step, line_address
 from gpuext._backends.native.transfer.words import Block
-from gpuext._backends.native.vectors import (
-    LANES,
-    Vector,
-    clip,
-    lane_numbers,
-    load,
-    minimum,
-    branch,
-    spread,
-    traced,
-    where,
-)
+from gpuext._backends.native.vectors import LANES, Vector, branch, clip, lane_numbers, load, minimum, spread, where
 from gpuext._descriptions.layout import CHANNELS, Layout, Plane
 
 FRACTION_BITS = 14
@@ -27,30 +18,30 @@ FRACTION_BITS = 14
 
 
 class Weights(NamedTuple):
-    red: float
-    green: float
-    blue: float
-    alpha: float
-    offset: float
+    red: Real
+    green: Real
+    blue: Real
+    alpha: Real
+    offset: Real
 
 
 class Numerators(NamedTuple):
-    red: int = 0
-    green: int = 0
-    blue: int = 0
-    alpha: int = 0
-    offset: int = 0
+    red: Whole = 0
+    green: Whole = 0
+    blue: Whole = 0
+    alpha: Whole = 0
+    offset: Whole = 0
 
 
 class Rounding(NamedTuple):
     """How one channel of the target is made. Offsets hold the half that makes rounding down round to the nearest."""
 
     weights: Weights
-    doubt: int = 0
+    doubt: Whole = 0
     """A fraction under this may have been rounded across a tie. Then the numerators settle it."""
     numerators: Numerators = Numerators()
-    denominator: int = 1
-    scale: float = 1
+    denominator: Whole = 1
+    scale: Real = 1
     """Makes filtered samples whole."""
 
 
@@ -87,7 +78,7 @@ class _Lines:
 
     def _sum(self, channel: int, pixel: int, spacing: int, weights: Sequence[float]) -> Vector:
         terms = [self._at(channel, pixel + spacing * n) * weight for n, weight in enumerate(weights) if weight]
-        return functools.reduce(Vector.__add__, terms) if terms else spread(0, self._packing.work, self._lanes)
+        return functools.reduce(operator.add, terms) if terms else spread(0, self._packing.work, self._lanes)
 
     def sample(self, channel: int, odd: bool, for_channel: int) -> Vector:
         filter = self._packing.filter

@@ -26,7 +26,7 @@ _CHROMA = (0, 2)
 
 class _Plan(NamedTuple):
     steps: int
-    count: int
+    step_count: int
     line_bytes: int
     tables: Tables
 
@@ -138,7 +138,7 @@ def run_transfer(transfer: Transfer, span: Span, source: Sequence[Bytes], target
     plan, run = _plan(transfer, span, height), transfer_rows().run
     source = [rows if rows.strides[1] == 1 else rows.copy() for rows in source]
     numbers = [number for rows in (*source, *target) for number in (address_of(rows), rows.strides[0])]
-    planes = struct.pack(f"{1 + len(numbers)}q", plan.count, *numbers)
+    planes = struct.pack(f"{1 + len(numbers)}q", plan.step_count, *numbers)
 
     def work(start: int, stop: int) -> None:
         run(plan.steps, planes, scratch(8 * (plan.line_bytes + MARGIN)) + 8 * MARGIN, start, stop)

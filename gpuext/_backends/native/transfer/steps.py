@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_size
-from gpuext._backends.native.vectors import Vector, call, load, traced
+from gpuext._backends.native.memory import Whole, read_record, record_size
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import Vector, call, load
 
 MARGIN = 16
 """Samples before and after each line, for the filters' reach."""
@@ -14,24 +15,24 @@ MARGIN = 16
 class Step(NamedTuple):
     """Unpacks or packs a row of one plane. Between the two, each channel is a line of even pixels and one of odd."""
 
-    kernel: int
-    plane: int
-    every: int
+    kernel: Whole
+    plane: Whole
+    every: Whole
     """It runs once in so many rows of pixels."""
-    row_bytes: int
-    width: int
-    lead: int
+    row_bytes: Whole
+    width: Whole
+    lead: Whole
     """Pairs in the plane's rows before the first."""
-    line_bytes: int
-    taps: int = 0
-    rows: int = 0
+    line_bytes: Whole
+    taps: Whole = 0
+    rows: Whole = 0
     """For unpacking, the address of the rows to sum, as `[row, tap]`."""
-    weights: int = 0
+    weights: Whole = 0
     """The address of those rows' weights; for packing, of a `Rounding` for each channel."""
 
 
 def line_address(step: Step, lines: Vector, channel: int, odd: bool) -> Vector:
-    return lines + step.line_bytes * (2 * channel + odd)  # type: ignore[no-any-return]
+    return lines + step.line_bytes * (2 * channel + odd)
 
 
 @kernel
@@ -44,7 +45,7 @@ def transfer_rows() -> Callable[..., int]:
 
     @traced
     def is_due(steps: Vector, n: Vector, y: Vector) -> Vector:
-        return (y & read_record(Step, steps + n * record_size(Step)).every - 1) == 0  # type: ignore[no-any-return]
+        return (y & read_record(Step, steps + n * record_size(Step)).every - 1) == 0
 
     @traced
     def take(steps: Vector, n: Vector, planes: Vector, lines: Vector, y: Vector) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record, record_reader
+from gpuext._backends.native.tracing import traced
 from gpuext._backends.native.transfer.steps import MARGIN, Step, line_address
 from gpuext._backends.native.transfer.words import Block
-from gpuext._backends.native.vectors import LANES, Vector, load, spread, store, traced, where
+from gpuext._backends.native.vectors import LANES, Vector, load, spread, store, where
 from gpuext._descriptions.layout import CHANNELS, Plane
 
 

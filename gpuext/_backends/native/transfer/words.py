@@ -7,6 +7,7 @@ element is a shift and a mask away.
 
 import functools
 import math
+import operator
 from collections.abc import Sequence
 
 from gpuext._backends.native.vectors import LANES, Vector, interleaved, load_some, maximum, shuffle, spread, store_some
@@ -62,5 +63,5 @@ class Block:
             pair, position = divmod(n, len(self.letters))
             element = codes[position][pair :: self.pairs].view("u4").to(wide)
             parts[unit].append((element & (1 << bits) - 1 if self._word.kind == "signed" else element) << shift)
-        units = [functools.reduce(Vector.__or__, each, spread(0, wide, LANES)).to(f"u{self._unit}") for each in parts]
+        units = [functools.reduce(operator.or_, each, spread(0, wide, LANES)).to(f"u{self._unit}") for each in parts]
         store_some(address, shuffle([interleaved(units).view("u1")], self._places), room)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from gpuext._backends.native.arrays.resize.nodes import Input, fetch
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader
-from gpuext._backends.native.vectors import LANES, Vector, joined, load, shuffle, spread, store, traced
+from gpuext._backends.native.memory import Whole, read_record, record_reader
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, joined, load, shuffle, spread, store
 
 QUAD = 4
 """The floats that one load takes from a window: four taps of one channel, two of two, or one of more."""
@@ -14,16 +15,16 @@ QUAD = 4
 
 class Across(NamedTuple):
     source: Input
-    columns: int
-    channels: int
-    planes: int
-    plane_bytes: int
-    outputs: int
-    steps: int
+    columns: Whole
+    channels: Whole
+    planes: Whole
+    plane_bytes: Whole
+    outputs: Whole
+    steps: Whole
     """Quads in a window; or taps, if there are more channels than a quad holds."""
-    starts: int
+    starts: Whole
     """The address of each window's first column, for whole blocks of LANES outputs."""
-    weights: int
+    weights: Whole
     """The address of `[block, step, output, tap]`."""
 
 

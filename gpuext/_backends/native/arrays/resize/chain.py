@@ -136,7 +136,7 @@ class _Builder:
             rows_input, self._input(base) if base else Input(), y, z, share, first_column, elements,
             self._reserve(16 * BATCH), self._reserve(planes * plane_bytes if y.taps * z.taps > BATCH else 0),
         )  # fmt: skip
-        kernel = down(self._form.work, source_type, self._recipe.writing.dtype if final else None, self._anchored)
+        kernel = down(self._form.work, source_type, self._recipe.writing if final else None, self._anchored)
         return _Node(kernel, record, planes, plane_bytes)
 
     def _unwrap(self, source: _Node, parts: Sequence[Part], axis: int, gives_moments: bool, columns: int) -> _Node:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from gpuext._backends.native.arrays import values
 from gpuext._backends.native.arrays.elements import decoded, encoded, size_of
 from gpuext._backends.native.arrays.resize.nodes import Input, Table, check_finite, fetch, row_address, row_of, tap_of
-from gpuext._backends.native.arrays.values import Job
+from gpuext._backends.native.arrays.values import Job, Writing
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader, record_size
+from gpuext._backends.native.memory import Real, Whole, read_record, record_reader, record_size
+from gpuext._backends.native.tracing import traced
 from gpuext._backends.native.vectors import (
     LANES,
     Vector,
@@ -19,7 +20,6 @@ from gpuext._backends.native.vectors import (
     spread,
     store,
     store_some,
-    traced,
 )
 
 BATCH = 32
@@ -34,18 +34,18 @@ class Down(NamedTuple):
     """What the sums are added to, if it has a kernel."""
     y: Table
     z: Table
-    share: float
-    first_column: int
+    share: Real
+    first_column: Whole
     """Of the source's own rows."""
-    elements: int
-    batch: int
+    elements: Whole
+    batch: Whole
     """Where in scratch there is room for the address and weight of each row."""
-    partial: int
+    partial: Whole
     """And for the sums of earlier batches."""
 
 
 @kernel
-def down(work: str, source_type: str | None, result_type: str | None, anchored: bool) -> Callable[..., int]:
+def down(work: str, source_type: str | None, writing: Writing | None, anchored: bool) -> Callable[..., int]:
     """`anchored` sums, of one batch, are of differences from the first row, so that equal floats stay exactly so."""
     node_at, size = record_reader(Down), int(work[1])
 
@@ -96,12 +96,12 @@ def down(work: str, source_type: str | None, result_type: str | None, anchored: 
         node, total = read_record(Down, address), sums[0] + sums[1] if anchored else sums[0]
 
         def finish() -> None:
-            if not result_type:
+            if not writing:
                 return store(target + at * size, total)
-            if result_type[1] == "f":
+            if writing.dtype[1] == "f":
                 check_finite(scratch, total, lambda: lane_numbers("i4", BLOCK) < node.elements - at)
-            meaning, step = values.meaning_of(job), size_of(result_type)
-            bits = encoded(values.rounded(total, result_type, meaning.least, meaning.most), result_type)
+            meaning, step = values.meaning_of(job), size_of(writing.dtype)
+            bits = encoded(values.rounded(total, writing, meaning), writing.dtype)
             store_some(target + at * step, bits, (node.elements - at) * step)
 
         branch(last, finish, lambda: store(scratch + node.partial + at * size, total))

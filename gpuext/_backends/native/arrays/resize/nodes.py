@@ -11,8 +11,9 @@ from typing import NamedTuple
 from gpuext._backends.native.arrays.elements import Grid
 from gpuext._backends.native.arrays.values import Job, is_finite
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader
-from gpuext._backends.native.vectors import LANES, Operand, Vector, branch, call, load, spread, store, traced, where
+from gpuext._backends.native.memory import Whole, read_record, record_reader
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Operand, Vector, branch, call, load, spread, store, where
 
 OUTSIDE_ROW = -1
 """Any other row is `z << 32 | y`."""
@@ -21,35 +22,35 @@ OUTSIDE_ROW = -1
 class Input(NamedTuple):
     """A node, and the slots in scratch that hold its latest rows."""
 
-    fetch: int = 0
-    kernel: int = 0
-    node: int = 0
-    slots: int = 0
-    tags: int = 0
+    fetch: Whole = 0
+    kernel: Whole = 0
+    node: Whole = 0
+    slots: Whole = 0
+    tags: Whole = 0
     """Where in scratch a clock lies, and then each slot's row and when it was last used."""
-    rows: int = 0
-    row_bytes: int = 0
-    plane_bytes: int = 0
+    rows: Whole = 0
+    row_bytes: Whole = 0
+    plane_bytes: Whole = 0
 
 
 class Table(NamedTuple):
     """The taps of a whole axis, as `[output, tap]`, of which only those in use exist. With no indices, a copy."""
 
-    taps: int = 1
-    indices: int = 0
-    weights: int = 0
+    taps: Whole = 1
+    indices: Whole = 0
+    weights: Whole = 0
 
 
 class Box(NamedTuple):
     """The part of the result that a chain makes."""
 
-    kernel: int
-    node: int
-    tag_bytes: int
-    x: int
-    y: int
-    z: int
-    height: int
+    kernel: Whole
+    node: Whole
+    tag_bytes: Whole
+    x: Whole
+    y: Whole
+    z: Whole
+    height: Whole
 
 
 def fetch(input_address: Operand, job: Vector, scratch: Vector, row: Vector) -> Vector:
@@ -58,7 +59,7 @@ def fetch(input_address: Operand, job: Vector, scratch: Vector, row: Vector) -> 
 
 
 def row_address(grid: Grid, row: Vector) -> Vector:
-    return (row >> 32) * grid.z + (row & 0xFFFFFFFF) * grid.y + grid.address  # type: ignore[no-any-return]
+    return (row >> 32) * grid.z + (row & 0xFFFFFFFF) * grid.y + grid.address
 
 
 def tap_of(table: Table, output: Vector, tap: Vector) -> list[Vector]:

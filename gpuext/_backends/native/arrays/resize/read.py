@@ -8,23 +8,24 @@ from gpuext._backends.native.arrays.elements import Grid, read_pixels
 from gpuext._backends.native.arrays.resize.nodes import OUTSIDE_ROW, row_address, store_planes
 from gpuext._backends.native.arrays.values import Form, Job, Moments, Reading
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader, record_size
-from gpuext._backends.native.vectors import LANES, Vector, branch, interleaved, spread, traced, where
+from gpuext._backends.native.memory import Whole, read_record, record_reader, record_size
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, branch, interleaved, spread, where
 from gpuext._descriptions.arrays.resampling import TAINT
 
 
 class Run(NamedTuple):
     """Neighbouring columns, which follow those of the run before."""
 
-    x: int
+    x: Whole
     """Negative if they are outside."""
-    count: int
+    length: Whole
 
 
 class Read(NamedTuple):
-    runs: int
-    run_count: int
-    plane_bytes: int
+    runs: Whole
+    run_count: Whole
+    plane_bytes: Whole
 
 
 @kernel
@@ -56,7 +57,7 @@ def read(form: Form, reading: Reading, gives: str, channels: int) -> Callable[..
     @traced
     def convert(node: Vector, job: Vector, target: Vector, row: Vector, run: Run, done: Vector, at: Vector) -> None:
         def samples() -> list[Vector]:
-            return inside(job, row, done + run.x, run.count - done)
+            return inside(job, row, done + run.x, run.length - done)
 
         planes = (
             branch((row != OUTSIDE_ROW) & (run.x >= 0), samples, lambda: outside(job)) if form.outside else samples()
@@ -67,9 +68,9 @@ def read(form: Form, reading: Reading, gives: str, channels: int) -> Callable[..
         at = 0
         for n in range(node_at(node).run_count):
             columns = run_at(node_at(node).runs + n * run_size)
-            for done in range(0, columns.count, LANES):
+            for done in range(0, columns.length, LANES):
                 convert(node, job, target, row, columns, done, at)
-            at += columns.count
+            at += columns.length
         return 0
 
     return run

@@ -1,6 +1,7 @@
 """Lays out the taps of an axis as the nodes read them."""
 
 import functools
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ def columns_of(part: Part) -> Columns:
     runs = []
     for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
         cuts = [start, *(end for end in (0, size) if start < end < stop), stop]
-        for low, high in zip(cuts, cuts[1:], strict=False):
+        for low, high in itertools.pairwise(cuts):
             runs.append(Run(low if 0 <= low < size else -1 if survey(part).outside else low - size, high - low))
     shifts = np.cumsum(stops - starts) - stops
     places = columns + (shifts[np.searchsorted(starts, columns[:, :1], side="right") - 1] if len(breaks) else shifts[0])

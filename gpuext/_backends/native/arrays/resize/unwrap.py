@@ -16,18 +16,19 @@ from gpuext._backends.native.arrays.resize.nodes import (
 )
 from gpuext._backends.native.arrays.values import Form, Moments
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader
-from gpuext._backends.native.vectors import LANES, Vector, branch, gather, load, spread, store, traced, where
+from gpuext._backends.native.memory import Whole, read_record, record_reader
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, branch, gather, load, spread, store, where
 
 
 class Unwrap(NamedTuple):
     source: Input
     table: Table
     """Along a row it is `[block, tap, output]`, with columns in 32 bits and weights in the working type."""
-    along_z: int
-    outputs: int
-    plane_bytes: int
-    batch: int
+    along_z: Whole
+    outputs: Whole
+    plane_bytes: Whole
+    batch: Whole
     """Where in scratch there is room for the address and weight of each row."""
 
 
@@ -63,7 +64,7 @@ def unwrap(form: Form, along_row: bool, sharp: bool, gives_moments: bool) -> Cal
 
     @traced
     def begin(address: Vector, scratch: Vector, x: Vector) -> list[Vector]:
-        """The state so far, and then the latest sample, how far it is unwrapped from the first, and the sum of those."""
+        """The state so far; then the latest sample, how far it is unwrapped from the first, and the sum of those."""
         state, zero = tap_at(read_record(Unwrap, address), scratch, x, 0 * x)[0], spread(0, work, LANES)
         return [*state.planes(), state.first, zero, zero]
 

@@ -8,8 +8,9 @@ from gpuext._backends.native.arrays.elements import write_pixels
 from gpuext._backends.native.arrays.resize.nodes import Input, check_finite, fetch, load_planes, row_address
 from gpuext._backends.native.arrays.values import Form, Job, Meaning, Moments, Writing
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader, record_size
-from gpuext._backends.native.vectors import LANES, Vector, lane_numbers, load, traced, where
+from gpuext._backends.native.memory import Whole, read_record, record_reader, record_size
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, lane_numbers, load, where
 from gpuext._descriptions.arrays.resampling import MOST_GAIN, TIE_SLACK
 
 
@@ -19,8 +20,8 @@ class Write(NamedTuple):
     """What a sharp kernel gives way to."""
     bulk: Input
     """Which says where it must. The phase filter has none."""
-    first_column: int
-    outputs: int
+    first_column: Whole
+    outputs: Whole
 
 
 @kernel
@@ -40,10 +41,10 @@ def write(form: Form, writing: Writing, takes: tuple[str, ...], channels: int) -
 
     def is_usable(meaning: Meaning, sums: Moments, rows: list[Vector], x: Vector) -> Vector:
         if takes[0] == "state":
-            return sums.valid_share() >= meaning.least_valid  # type: ignore[no-any-return]
+            return sums.valid_share() >= meaning.least_valid
         (bulk,), second = load_planes(rows[2], 0, x, work, 1), values.with_fill(form, meaning, sums).second
         usable = bulk == 0 if form.cyclic else bulk <= MOST_GAIN * second
-        return usable & (abs(sums.outside_share() - 1) > TIE_SLACK)  # type: ignore[no-any-return]
+        return usable & (abs(sums.outside_share() - 1) > TIE_SLACK)
 
     @traced
     def convert(
@@ -53,9 +54,9 @@ def write(form: Form, writing: Writing, takes: tuple[str, ...], channels: int) -
         count = node.outputs - x
         if takes[0] == "channels":
             means = load(rows[0] + x * (channels * int(work[1])), work, channels * LANES)
-            codes = values.rounded(means, writing.dtype, meaning.least, meaning.most)
+            codes = values.rounded(means, writing, meaning)
             held = [codes[n::channels] for n in range(channels)]
-        elif writing.sums:
+        elif writing.level:
             held = load_planes(rows[0], node.sums.plane_bytes, x, work, sum(values.carried(form)))
             means, held = held[0], [plane.to(writing.dtype[1:]) for plane in held]
         else:

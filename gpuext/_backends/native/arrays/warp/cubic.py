@@ -19,7 +19,8 @@ from gpuext._backends.native.arrays.warp.stages import (
 )
 from gpuext._backends.native.arrays.warp.texels import Index, Texels
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.vectors import LANES, Operand, Vector, branch, maximum, minimum, spread, traced, where
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Operand, Vector, branch, maximum, minimum, spread, where
 from gpuext._descriptions.arrays.resampling import MOST_GAIN, SHRINK_SLACK
 
 _Planes = list[Vector]
@@ -110,7 +111,7 @@ def cubic(texels: Texels) -> Callable[..., int]:
         if unwraps:
             sums = [*angles.unit_vector(sums[0], values.meaning_of(job).circle), one]
         put(scratch, TOWARD_AREA, x, [toward_area, *sums])
-        return (toward_area > 0).mask_bits()  # type: ignore[no-any-return]
+        return (toward_area > 0).mask_bits()
 
     @traced
     def is_too_wide(scratch: Vector, x: Vector) -> Vector:

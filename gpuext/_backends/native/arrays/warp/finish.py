@@ -1,6 +1,7 @@
 """The stage that turns sums into the result. It returns whether any was not finite."""
 
 import functools
+import operator
 from collections.abc import Callable
 
 from gpuext._backends.native.arrays import values
@@ -9,7 +10,8 @@ from gpuext._backends.native.arrays.values import Form, Job, Moments, Writing
 from gpuext._backends.native.arrays.warp.stages import EXISTS, INSIDE, SETTLED, TOWARD_AREA, get, pixel_of
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record
-from gpuext._backends.native.vectors import LANES, Vector, branch, lane_numbers, spread, traced, where
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, branch, lane_numbers, spread, where
 
 
 @kernel
@@ -76,10 +78,10 @@ def finish(form: Form, writing: Writing, channels: int, after_cubic: bool, after
         if writing.masked:
             store_in(read_record(Job, job).mask, "|u1", parts[1::2])
         if writing.dtype[1] != "f" or form.gaps:
-            return 0 * x  # type: ignore[no-any-return]
+            return 0 * x
         return (
-            ~functools.reduce(Vector.__and__, map(values.is_finite, checked)) & (lane_numbers("i4") < count - x)
-        ).mask_bits()  # type: ignore[no-any-return]
+            ~functools.reduce(operator.and_, map(values.is_finite, checked)) & (lane_numbers("i4") < count - x)
+        ).mask_bits()
 
     def run(address: int, job: int, scratch: int, count: int, start: int) -> int:
         spoilt = 0

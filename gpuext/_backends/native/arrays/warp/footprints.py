@@ -5,6 +5,7 @@ The rules are those of the `cpu` back end; shaders/area.glsl gives the reasons.
 
 import functools
 import math
+import operator
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from gpuext._backends.native.arrays.warp.places import square_length
 from gpuext._backends.native.arrays.warp.stages import COUNTS, LEVEL, SIDES, TOTAL, Call, get, put, stages_of
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record
-from gpuext._backends.native.vectors import LANES, Vector, branch, clip, maximum, minimum, series, spread, traced, where
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, branch, clip, maximum, minimum, series, spread, where
 from gpuext._descriptions.arrays.resampling import SHRINK_SLACK
 from gpuext._descriptions.gl.sampler import RATIO_SLACK
 
@@ -38,7 +40,7 @@ def _power_below(value: Vector) -> tuple[Vector, Vector]:
 def _log2(value: Vector) -> Vector:
     exponent, power = _power_below(value)
     ratio, terms = (value - power) / (value + power), range(7 if value.size == 4 else 16)
-    return ratio * series(ratio * ratio, [2 / (2 * n + 1) / math.log(2) for n in terms]) + exponent  # type: ignore[no-any-return]
+    return ratio * series(ratio * ratio, [2 / (2 * n + 1) / math.log(2) for n in terms]) + exponent
 
 
 def _length(side: Sequence[Vector]) -> Vector:
@@ -129,15 +131,15 @@ def footprints(work: str, dimensions: int, area: bool, cyclic: bool) -> Callable
         level, single = depth.apply("floor"), (functools.reduce(maximum, grid.counts) == 1) & (grid.depth == 0)
         put(scratch, LEVEL, x, [level, depth - level, single.to(work)])
         put(scratch, TOTAL, x, [spread(0, work, LANES)] * 6)  # and the sums
-        return used | (1 + 2 * (depth > level).to("i4")) << level.to("i4")  # type: ignore[no-any-return]
+        return used | (1 + 2 * (depth > level).to("i4")) << level.to("i4")
 
     nothing = traced(lambda: spread(0, "i4", LANES))
-    together = traced(lambda used: functools.reduce(Vector.__or__, (used[n] for n in range(LANES))).to("i8"))
+    together = traced(lambda used: functools.reduce(operator.or_, (used[n] for n in range(LANES))).to("i8"))
 
     def run(address: int, job: int, scratch: int, count: int, start: int) -> int:
         used = nothing()
         for x in range(0, count, LANES):
             used = make(address, scratch, x, used)
-        return together(used)  # type: ignore[no-any-return]
+        return together(used)
 
     return run

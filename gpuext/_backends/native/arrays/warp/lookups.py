@@ -1,6 +1,7 @@
 """The stage that takes the mean of each pixel's linear lookups in one level."""
 
 import functools
+import operator
 from collections.abc import Callable, Sequence
 
 from gpuext._backends.native.arrays.warp import texels as reading
@@ -20,7 +21,8 @@ from gpuext._backends.native.arrays.warp.stages import (
 from gpuext._backends.native.arrays.warp.texels import Texels
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record
-from gpuext._backends.native.vectors import LANES, Vector, branch, maximum, spread, traced, where
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, branch, maximum, spread, where
 
 _Corner = Callable[[tuple[int, ...]], list[Vector]]
 
@@ -58,10 +60,10 @@ def _lookup(
             return [inside, *sums]
 
         indices = [
-            [reading.index_of(first + n, *along) for n in (0, 1)]
-            for first, *along in zip(firsts, sizes, sides, strict=False)
+            [reading.index_of(first + n, size, side) for n in (0, 1)]
+            for first, size, side in zip(firsts, sizes, sides, strict=False)
         ]
-        touches = functools.reduce(Vector.__and__, (a.inside | b.inside for a, b in indices)).any()
+        touches = functools.reduce(operator.and_, (a.inside | b.inside for a, b in indices)).any()
         return branch(touches, blend, lambda: [spread(0, work, LANES)] * (1 + texels.planes))
 
     if not texels.channels or texels.layout != "packed":
@@ -91,8 +93,8 @@ def one_lookup(texels: Texels, nearest: bool) -> Callable[..., int]:
 
 @kernel
 def many_lookups(texels: Texels) -> Callable[..., int]:
-    """Each pixel counts through its own grid. Sums are running means, so that equal values stay exactly so."""
-    work, dimensions = texels.form.work, texels.dimensions
+    """Each pixel counts through its own grid. Sums are of differences from a lookup, so equal values stay so."""
+    work, dimensions, count = texels.form.work, texels.dimensions, 1 + texels.planes
 
     @traced
     def begin(level: Vector, scratch: Vector, x: Vector) -> list[Vector]:
@@ -100,13 +102,13 @@ def many_lookups(texels: Texels) -> Callable[..., int]:
         (finer, coarser_share), number = get(scratch, LEVEL, 2, x, work), read_record(Level, level).number
         share = where(finer == number, 1 - coarser_share, where(finer + 1 == number, coarser_share, 0))
         counts = get(scratch, COUNTS, dimensions, x, work)
-        return [share / functools.reduce(Vector.__mul__, counts), *(0.5 - 0.5 * count for count in counts)]
+        return [share / functools.reduce(operator.mul, counts), *(0.5 - 0.5 * each for each in counts)]
 
     @traced
     def advance(scratch: Vector, x: Vector, cursor: list[Vector]) -> list[Vector]:
         carry, moved = cursor[0] > 0, []
-        for place, count in zip(cursor[1:], get(scratch, COUNTS, dimensions, x, work), strict=True):
-            at_end = place + place + 1 >= count
+        for place, along in zip(cursor[1:], get(scratch, COUNTS, dimensions, x, work), strict=True):
+            at_end = place + place + 1 >= along
             moved.append(where(carry, where(at_end, -place, place + 1), place))
             carry &= at_end
         return [where(carry, 0, cursor[0]), *moved]
@@ -132,16 +134,26 @@ def many_lookups(texels: Texels) -> Callable[..., int]:
             reading.folded(part, side) * scale + (scale - 1) * 0.5
             for part, side, scale in zip(at, stages_of(address)[-3:], scales, strict=False)
         ]
-        found, total = _lookup(texels, False, address, level, pixel_of(start)[2], at), sums[0] + share
-        weight = share / maximum(total, 1e-30)
-        return [total, *((new - mean) * weight + mean for new, mean in zip(found, sums[1:], strict=True))]
+        found = _lookup(texels, False, address, level, pixel_of(start)[2], at)
+        anchors = [where(sums[0] > 0, *pair) for pair in zip(sums[1 : 1 + count], found, strict=True)]
+        rests = zip(found, anchors, sums[1 + count :], strict=True)
+        return [sums[0] + share, *anchors, *((new - anchor) * share + rest for new, anchor, rest in rests)]
+
+    @traced
+    def sums_at(scratch: Vector, x: Vector) -> list[Vector]:
+        """The share that is done, the anchors, which are the means in a finer level, and the sums of differences."""
+        return get(scratch, TOTAL, 1 + count, x, work) + [spread(0, work, LANES)] * count
+
+    @traced
+    def keep(scratch: Vector, x: Vector, sums: list[Vector]) -> None:
+        per_total = 1 / maximum(sums[0], 1e-30)
+        pairs = zip(sums[1 : 1 + count], sums[1 + count :], strict=True)
+        put(scratch, TOTAL, x, [sums[0], *(rest * per_total + anchor for anchor, rest in pairs)])
 
     remains = traced(lambda cursor: (cursor[0] > 0).any())
-    sums_at = traced(lambda scratch, x: get(scratch, TOTAL, 2 + texels.planes, x, work))
-    keep = traced(lambda scratch, x, sums: put(scratch, TOTAL, x, sums))
 
-    def run(address: int, level: int, scratch: int, count: int, start: int) -> int:
-        for x in range(0, count, LANES):
+    def run(address: int, level: int, scratch: int, pixels: int, start: int) -> int:
+        for x in range(0, pixels, LANES):
             cursor, sums = begin(level, scratch, x), sums_at(scratch, x)
             while remains(cursor):
                 sums = add(address, level, scratch, start, x, cursor, sums)

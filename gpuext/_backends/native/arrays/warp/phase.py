@@ -1,6 +1,7 @@
 """The stage of the phase filter, which at a whole place also gives any sample exactly."""
 
 import functools
+import operator
 from collections.abc import Callable, Sequence
 
 from gpuext._backends.native.arrays import values
@@ -8,7 +9,8 @@ from gpuext._backends.native.arrays.values import Moments
 from gpuext._backends.native.arrays.warp.stages import AT, SETTLED, SINGLE, TOWARD_AREA, get, pixel_of, put, stages_of
 from gpuext._backends.native.arrays.warp.texels import Index, Texels, folded, index_of, state_at
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.vectors import LANES, Vector, branch, spread, traced, where
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, branch, spread, where
 
 
 @kernel
@@ -27,12 +29,14 @@ def phase(texels: Texels, after_cubic: bool) -> Callable[..., int]:
             filtered(address, job, image, at[:-1], [index_of(first + n, side.size, side), *chosen])
             for n in range(1 + unwraps)
         ]
-        return values.state_between(*states, at[-1] - first, values.meaning_of(job).circle) if unwraps else states[0]
+        if not unwraps:
+            return states[0]
+        return values.state_between(states[0], states[1], at[-1] - first, values.meaning_of(job).circle)
 
     @traced
     def settle(address: Vector, job: Vector, scratch: Vector, start: Vector, x: Vector, has_footprints: Vector) -> None:
         at = get(scratch, AT, texels.dimensions, x, work)
-        applies = functools.reduce(Vector.__and__, (place == place.apply("floor") for place in at))
+        applies = functools.reduce(operator.and_, (place == place.apply("floor") for place in at))
         before = get(scratch, SETTLED, 4, x, work) if after_cubic else [spread(0, work, LANES)] * 4
         if unwraps:
             applies |= get(scratch, TOWARD_AREA, 1, x, work)[0] >= 1 if after_cubic else spread(1, "b1", LANES)
@@ -40,7 +44,10 @@ def phase(texels: Texels, after_cubic: bool) -> Callable[..., int]:
 
         def settled() -> list[Vector]:
             state = filtered(address, job, pixel_of(start)[2], list(map(folded, at, stages_of(address)[-3:])))
-            return [where(applies, new, old) for new, old in zip((1, *state.planes()), before, strict=True)]
+            return [
+                where(applies, new, old)
+                for new, old in zip([spread(1, work, LANES), *state.planes()], before, strict=True)
+            ]
 
         put(scratch, SETTLED, x, branch(applies.any(), settled, lambda: before))
 

@@ -1,6 +1,7 @@
 """The stage that finds where pixels come from, by a matrix or by maps. It returns whether footprints are needed."""
 
 import functools
+import operator
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -19,18 +20,8 @@ from gpuext._backends.native.arrays.warp.stages import (
 )
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record, record_size
-from gpuext._backends.native.vectors import (
-    LANES,
-    Vector,
-    clip,
-    lane_numbers,
-    load,
-    maximum,
-    spread,
-    store,
-    traced,
-    where,
-)
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, clip, lane_numbers, load, maximum, spread, store, where
 from gpuext._descriptions.arrays.geometry import FRACTION_BITS
 from gpuext._descriptions.arrays.resampling import FAR, SHRINK_SLACK
 from gpuext._descriptions.gl.sampler import MAX_DERIVATIVE
@@ -48,7 +39,7 @@ class Placing(NamedTuple):
 
 
 def square_length(vector: _Vectors) -> Vector:
-    return functools.reduce(Vector.__add__, (part * part for part in vector))  # type: ignore[no-any-return]
+    return functools.reduce(operator.add, (part * part for part in vector))
 
 
 def _keep(
@@ -63,10 +54,10 @@ def _keep(
     put(scratch, AT, x, [settled((part + 0.5).apply("floor") if placing.rounds else part, FAR) for part in at])
     put(scratch, EXISTS, x, [settled(spread(1, placing.work, LANES), 1)])
     if not placing.sides:
-        return 0 * x  # type: ignore[no-any-return]
+        return 0 * x
     sides = [[settled(part, MAX_DERIVATIVE) for part in side] for side in sides]
     put(scratch, SIDES, x, [part for side in sides for part in side])
-    return (functools.reduce(maximum, map(square_length, sides)) > (1 + SHRINK_SLACK) ** 2).mask_bits()  # type: ignore[no-any-return]
+    return (functools.reduce(maximum, map(square_length, sides)) > (1 + SHRINK_SLACK) ** 2).mask_bits()
 
 
 @kernel
@@ -81,7 +72,7 @@ def place_by_matrix(placing: Placing, dimensions: int, affine: bool) -> Callable
         rows = [entries[n : n + dimensions + 1] for n in range(0, len(entries), dimensions + 1)]
         left, *others = pixel_of(start)[:dimensions]
         columns = (lane_numbers("i4") + (left + x)).to("f8")
-        *at, w = (columns * row[0] + sum(map(Vector.__mul__, row[1:], others), row[-1]) for row in rows)
+        *at, w = (columns * row[0] + sum(map(operator.mul, row[1:], others), row[-1]) for row in rows)
         if affine:
             sides = [[spread(row[n], placing.work, LANES) for row in rows[:-1]] for n in range(dimensions)]
             return _keep(placing, scratch, x, None, at, sides)

@@ -122,7 +122,8 @@ def _stages(
         phase(texels, sharp).address if settles else 0,
         0 if unwraps or placing.always else one_lookup(texels, filter == "nearest").address,
         finish(form, terms.writing(group.channels.start), texels.channels, sharp, settles).address,
-        *size[:2],
+        size[0],
+        size[1],
         1 if filter == "trilinear" else lookup.anisotropy,
         *[*map(_side, source_size, lookup.border), Side(source_size[2])][:3],
     )
@@ -143,7 +144,7 @@ class Warper:
     def _levels(self, job: bytes, kernel: int, pyramid: Pyramid | None, result: Result, kept: list[bytes]) -> bytes:
         records = [_LEVEL.pack(kernel, address_of_bytes(job), 0, *self._source.size)]
         for number, level in pyramid.levels.items() if pyramid else ():
-            if number:
+            if pyramid and number:
                 kept.append(packed_job(0, level, 0, result, 0))
                 records += [bytes(_LEVEL.size)] * (number + 1 - len(records))
                 records[number] = _LEVEL.pack(

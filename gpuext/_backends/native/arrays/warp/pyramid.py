@@ -101,9 +101,9 @@ class Pyramid:
             else Kernel("linear", level - parent)
             for axis in axes[:2]
         )
-        term, writing = Term(1.0, (*kernels, Kernel("nearest")), (False,) * 3), Writing(dtype, sums=not texels.channels)
+        term, writing = Term(1.0, (*kernels, Kernel("nearest")), (False,) * 3), Writing(dtype, level=True)
         terms = self._terms if self._texels.channels else self._terms._replace(limits=(-math.inf, math.inf))
-        meanings, run, spoilt = meanings_of(terms, self._channels), make_rows().run, []
+        meanings, run, spoilt = meanings_of(terms, self._channels), make_rows().run, list[int]()
         job = packed_job(meanings[0], source, 0 if parent else self._channels.start, result, 0)
         for part in boxes_in((*box, range(depth)), axes, planes):
             packed = (texels.layout == "packed", True)

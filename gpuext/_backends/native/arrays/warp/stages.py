@@ -8,8 +8,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader, record_size
-from gpuext._backends.native.vectors import LANES, Vector, call, load, store, traced
+from gpuext._backends.native.memory import Real, Whole, read_record, record_reader, record_size
+from gpuext._backends.native.tracing import traced
+from gpuext._backends.native.vectors import LANES, Vector, call, load, store
 
 TILE_WIDTH, TILE_HEIGHT = 256, 8
 SPOILT = 1
@@ -36,25 +37,25 @@ SCRATCH_BYTES = (POINTS + 7) * _PLANE_BYTES
 class Side(NamedTuple):
     """An axis of the source. A border that repeats or turns has a `lap`; `turn` is infinite if it only repeats."""
 
-    size: float = 1
-    constant: int = 0
-    lap: float = 0
-    turn: float = 0
-    shift: float = 0
+    size: Real = 1
+    constant: Whole = 0
+    lap: Real = 0
+    turn: Real = 0
+    shift: Real = 0
 
 
 class Stages(NamedTuple):
     """Each kernel, or 0 for a stage that is left out."""
 
-    place: int
-    footprint: int
-    cubic: int
-    phase: int
-    single: int
-    finish: int
-    width: int
-    height: int
-    anisotropy: float
+    place: Whole
+    footprint: Whole
+    cubic: Whole
+    phase: Whole
+    single: Whole
+    finish: Whole
+    width: Whole
+    height: Whole
+    anisotropy: Real
     x: Side
     y: Side
     z: Side
@@ -63,22 +64,22 @@ class Stages(NamedTuple):
 class Level(NamedTuple):
     """A mip level. The lookups' kernels take this in place of the job."""
 
-    kernel: int
+    kernel: Whole
     """0 if the level is not made."""
-    job: int
-    number: float
-    width: float
-    height: float
-    depth: float
+    job: Whole
+    number: Real
+    width: Real
+    height: Real
+    depth: Real
 
 
 class Call(NamedTuple):
     """Its geometry follows it."""
 
-    stages: int
-    levels: int
-    last_level: float
-    done: int
+    stages: Whole
+    levels: Whole
+    last_level: Real
+    done: Whole
     """The address of a byte for each tile."""
 
 
@@ -88,11 +89,11 @@ def pixel_of(start: Vector) -> list[Vector]:
 
 
 def stages_of(address: Vector) -> Stages:
-    return read_record(Stages, read_record(Call, address).stages)  # type: ignore[no-any-return]
+    return read_record(Stages, read_record(Call, address).stages)
 
 
 def plane_address(scratch: Vector, plane: Vector | int, x: Vector | int, work: str) -> Vector:
-    return scratch + (plane * _PLANE_BYTES + 64) + x * int(work[1])  # type: ignore[no-any-return]
+    return scratch + (plane * _PLANE_BYTES + 64) + x * int(work[1])
 
 
 def get(scratch: Vector, first: int, count: int, x: Vector, work: str) -> list[Vector]:

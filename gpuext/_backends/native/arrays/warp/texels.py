@@ -1,6 +1,7 @@
 """Finds the texels around places in a level, by its borders, and reads them."""
 
 import functools
+import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ def index_of(whole: Vector, size: Operand, side: Side) -> Index:
 def _addresses(grid: Grid, at: Sequence[Vector], image: Vector, step: Operand) -> Vector:
     strides = (step, grid.y, grid.z)
     offsets = (index.to("u4").to("i8") * stride for index, stride in zip(at, strides, strict=False))
-    return functools.reduce(Vector.__add__, offsets) + (image * grid.z + grid.address if len(at) == 2 else grid.address)  # type: ignore[no-any-return]
+    return functools.reduce(operator.add, offsets) + (image * grid.z + grid.address if len(at) == 2 else grid.address)
 
 
 def state_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vector) -> tuple[Moments, Vector | None]:
@@ -68,7 +69,7 @@ def state_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vecto
     def read(grid: Grid, dtype: str) -> Vector:
         return gather_run(_addresses(grid, [index.at for index in indices], image, grid.x), dtype, 1)[0]
 
-    inside = functools.reduce(Vector.__and__, (index.inside for index in indices))
+    inside = functools.reduce(operator.and_, (index.inside for index in indices))
     return values.sample_state(texels.form._replace(outside=True), texels.reading, job, read, inside)
 
 
@@ -79,7 +80,7 @@ def planes_of(texels: Texels, job: Vector, state: Moments, weight: Vector | None
 
 def texel_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vector) -> list[Vector]:
     """Its channels or moments, which are zero outside, and then whether it is inside."""
-    inside, work = functools.reduce(Vector.__and__, (index.inside for index in indices)), texels.form.work
+    inside, work = functools.reduce(operator.and_, (index.inside for index in indices)), texels.form.work
     if not texels.channels:
         return [*planes_of(texels, job, *state_at(texels, job, indices, image)), inside.to(work)]
     grid, dtype = read_record(Job, job).source, texels.reading.dtype
@@ -96,7 +97,7 @@ def is_interior(texels: Texels, firsts: Sequence[Vector], sizes: Sequence[Operan
     spare = -(-_SPARE_BYTES // (texels.channels * size_of(texels.reading.dtype)))
     limits = (size - (count + (0 if n else spare)) for n, size in enumerate(sizes))
     fits = ((first >= 0) & (first <= limit) for first, limit in zip(firsts, limits, strict=True))
-    return functools.reduce(Vector.__and__, fits).all()  # type: ignore[no-any-return]
+    return functools.reduce(operator.and_, fits).all()
 
 
 def run_at(
