@@ -130,7 +130,8 @@ class NativeWindow:
         if not (monitor := self._monitor()):
             return None
         x, y, across, down = glfw.get_monitor_workarea(monitor)
-        if b"Wayland" in glfw.get_version_string() and glfw.get_platform() == glfw.PLATFORM_WAYLAND:
+        # pyGLFW has the function only over GLFW 3.4, and may have loaded a system's older library.
+        if hasattr(glfw, "get_platform") and glfw.get_platform() == glfw.PLATFORM_WAYLAND:
             scale = glfw.get_monitor_content_scale(monitor)[0] or 1  # there it is the video mode, in pixels
             across, down = int(across / scale), int(down / scale)
         left, top, right, bottom = glfw.get_window_frame_size(self.handle)
