@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OPENCV_DATA = r"\bdata\"?:\s*\[(.*?)\]|<data>(.*?)</data>"
+_FAILED = r"#[A-Z/0]+[!?]?|(?i:n/?a|null|none)"
 _COMMENTS = r"(#(?!N/A|[A-Z/0]+[!?])|%|//).*|^sep=.*"  # but not a spreadsheet's #REF! and the like
 _SYNTAX = r",?\s*dtype=[\w.]+|^\s*\"?\w+\"?\s*(=|:(?=\s*\[))|[\w.]*(array|matrix|tensor)\("
 
@@ -45,15 +46,21 @@ def _is_number(cell: str) -> bool:
     return True
 
 
+def _is_prose(row: list[str]) -> bool:
+    """Not a row of the matrix whose every cell has failed."""
+    return not any(_is_number(cell) or re.fullmatch(_FAILED, cell) for cell in row)
+
+
 def _shape_of(rows: Rows) -> tuple[int, int] | None:
     return (len(rows), len(rows[0])) if len({len(row) for row in rows}) == 1 else None
 
 
 def _is_heading(row: list[str], columns: int) -> bool:
     """Not a row of the matrix with a bad cell, which must not be passed over."""
-    if not any(map(_is_number, row)) or row == ["", *map(str, range(columns - 1))]:
+    if _is_prose(row) or row == ["", *map(str, range(columns - 1))]:
         return True
-    return bool(row[0]) and not _is_number(row[0]) and (len(row) != columns or not all(row))
+    titled = bool(row[0]) and not _is_number(row[0]) and (len(row) != columns or not all(row))
+    return titled and sum(map(_is_number, row)) < min(columns, 3)
 
 
 def _table(lines: list[str], separator: str) -> Rows:
@@ -62,7 +69,7 @@ def _table(lines: list[str], separator: str) -> Rows:
     rows = [row for row in rows if any(row)]
     while rows and not any(row[0] for row in rows):
         rows = [row[1:] for row in rows]
-    while rows and not any(map(_is_number, rows[-1])):
+    while rows and _is_prose(rows[-1]):
         rows = rows[:-1]
     labelled = False
     while len(rows) > 1 and _is_heading(rows[0], len(rows[-1])):

@@ -56,6 +56,9 @@ def test_opencvs_storage(tmp_path, suffix):
         ("0,1,2\n1.0,0.0,5.0\n0.0,1.0,0.0", [[1, 0, 5], [0, 1, 0]]),
         ("1,0,0;0,1,0", [[1, 0, 0], [0, 1, 0]]),
         ("1 0 0 5\n0 1 0 6\n0 0 1 7", [[1, 0, 0, 5], [0, 1, 0, 6], [0, 0, 1, 7]]),
+        ("about 1,0,0\n0,1,0\n0,0,1", "'about' is not a number"),
+        ("NA,NA,NA\n0,1,0\n0,0,1", "'NA' is not a number"),
+        ("1,0,0\n0,1,0\n#REF!,#REF!,#REF!", "'#REF!' is not a number"),
     ],
 )
 def test_look_alikes(tmp_path, text, rows):
