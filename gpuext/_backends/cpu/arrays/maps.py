@@ -57,7 +57,8 @@ class CpuMapTile:
         low, high = (
             np.nan_to_num(_over_blocks(f, self.points), nan=none) for f, none in ((np.fmin, FAR), (np.fmax, -FAR))
         )
-        return np.clip(np.concatenate([low, high], axis=-1), -FAR, FAR)
+        bounds: Doubles = np.clip(np.concatenate([low, high], axis=-1), -FAR, FAR)
+        return bounds
 
     def release(self, reuse: bool) -> None:
         """The points go with the object."""

@@ -1,7 +1,7 @@
 """The mip levels of one tile of a source, and the texels around places in them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,7 +63,8 @@ class CpuPyramid:
         self.samples = Image(np.ascontiguousarray(samples.values), held)
         self.with_halo = self.samples if channels.plain else Image(values.moments_of(samples, channels), held)
         own = [slice(a.start - b.start, a.stop - b.start) for a, b in zip(first.ranges, tile.held, strict=True)]
-        self.levels = [Image(np.ascontiguousarray(self.with_halo.texels[(..., *own[::-1], slice(None))]), first)]
+        index: tuple[Any, ...] = (..., *own[::-1], slice(None))
+        self.levels = [Image(np.ascontiguousarray(self.with_halo.texels[index]), first)]
         for window in tile.windows[1:]:
             self.levels.append(_halved(self.levels[-1], window))
 

@@ -91,7 +91,8 @@ def _with_fill(moments: Doubles, fill: Fill) -> Doubles:
     """What is outside becomes valid samples."""
     if not fill.blends:
         return moments
-    return moments + moments[..., 3:] * np.array([fill.weight * fill.values[0], fill.weight, 1, -1])
+    filled: Doubles = moments + moments[..., 3:] * np.array([fill.weight * fill.values[0], fill.weight, 1, -1])
+    return filled
 
 
 def mean_of(moments: Doubles, channels: Channels, fill: Fill) -> Doubles:

@@ -96,7 +96,7 @@ class _Sampler(NamedTuple):
 
 
 def _some(spots: Spots, chosen: Array) -> Spots:
-    return Spots(*(part[chosen] for part in spots))
+    return Spots._make(part[chosen] for part in spots)
 
 
 def _owned(level: Image, at: Doubles, border: Sequence[str]) -> Array:
