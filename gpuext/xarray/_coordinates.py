@@ -51,6 +51,7 @@ def _even_line(name: Hashable, values: Any) -> tuple[Any, Any]:
     slack = _EVEN_WITHIN / (len(values) - 1) + (2 * ulp / abs(span) if ulp and span else 0)
     if not (np.abs(shares - np.linspace(0, 1, len(values))) <= slack).all():
         steps = np.diff(values)
+        steps = steps.astype("m8[us]").astype(object) if steps.dtype.kind == "m" else steps  # as days and hours
         raise InputError(
             f"the coordinate {name!r} is not evenly spaced: its steps run from {steps.min()} to {steps.max()}; "
             f"put the data on an even grid first with interp(), or drop_vars({name!r}) to resize by position"
@@ -65,6 +66,9 @@ def _on_line(name: Hashable, old: xr.Variable, places: Any) -> Any:
 
 
 def index_coordinate(name: Hashable, old: xr.Variable, size: int) -> xr.Variable:
+    if zone := getattr(old.dtype, "tz", None):  # NumPy's times have none
+        in_utc = xr.Variable(old.dims, old.to_index().tz_convert(None))
+        return like(old, index_coordinate(name, in_utc, size).to_index().tz_localize("UTC").tz_convert(zone))
     return like(old, _on_line(name, old, _centres(old.size, size)))
 
 

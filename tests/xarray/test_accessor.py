@@ -92,6 +92,12 @@ def test_time_is_a_dimension_like_another(unit):
     assert result.time.dt.strftime("%d %H:%M").values.tolist() == ["01 12:00", "03 12:00"]
 
 
+def test_times_keep_their_zone():
+    times = xr.date_range("2024-07-01", periods=4, freq="h", tz="Asia/Tokyo")
+    result = xr.DataArray(np.arange(4.0), {"time": times}).gpuext.resize(time=2)
+    assert [time.isoformat() for time in result.indexes["time"]] == [f"2024-07-01T0{n}:30:00+09:00" for n in (0, 2)]
+
+
 def test_bounds_other_coordinates_and_the_grid_mapping():
     x = xr.Variable("x", [5.0, 15, 25, 35], {"bounds": "x_bounds"})
     grid = xr.Dataset(
@@ -131,7 +137,7 @@ def test_float32_rounding_is_not_uneven_spacing():
         ([1000, 850, 500], "'z' is not evenly spaced: its steps run from -350.0 to -150.0"),
         ([1, np.nan, 3], "not evenly spaced"),
         ([2, 2, 2], "not evenly spaced"),
-        (xr.date_range("2020-01-01", periods=3, freq="MS"), "not evenly spaced"),
+        (xr.date_range("2020-01-01", periods=3, freq="MS"), "not evenly spaced: its steps run from 29 days"),
         (["a", "b", "c"], "holds labels"),
         ([5], "has one value"),
     ],
