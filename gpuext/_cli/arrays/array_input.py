@@ -3,6 +3,7 @@
 import argparse
 import math
 import tempfile
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from gpuext._descriptions.arrays.large import forget_pages
 from gpuext._descriptions.errors import InputError
 from gpuext._media.arrays.array_file import Array, ArrayFile
 from gpuext._media.arrays.reading import read_array
-from gpuext._media.arrays.writing import holds_palette
+from gpuext._media.arrays.writing import holds_palette, is_image
 
 _SAMPLES_AT_ONCE = 1 << 22
 
@@ -64,6 +65,11 @@ def _axes_of(file: ArrayFile, arguments: argparse.Namespace, dimensions: int | N
         axes = tuple(axis % len(shape) for axis in arguments.axes if -len(shape) <= axis < len(shape))
         if len(set(axes)) != len(arguments.axes):
             raise InputError(f"{arguments.input} has shape {shape}; --axes takes different axes of those, from 0")
+        if file.dimensions in axes and len(axes) > 1:
+            warnings.warn(
+                f"{arguments.input} is read with its bands last, as {shape}, so --axes resamples across them",
+                stacklevel=1,
+            )
         return axes
     dimensions = dimensions or file.dimensions or min(max(len(shape), 1), 2)
     if file.dimensions not in (None, dimensions) or len(shape) - dimensions not in (0, 1) or dimensions > 3:
@@ -71,6 +77,16 @@ def _axes_of(file: ArrayFile, arguments: argparse.Namespace, dimensions: int | N
         remedy = "; --axes names those to resample, x first" * (len(shape) > min(dimensions, 3))
         raise InputError(f"{arguments.input} {kind} shape {shape}, which does not suit work in {dimensions}D{remedy}")
     return tuple(reversed(range(dimensions)))
+
+
+def _with_channels_last(given: Input) -> Input:
+    """From `[channel, y, x]`."""
+    file, weights = given.file, given.weights
+    return given._replace(
+        file=file._replace(array=file.array.transpose(1, 2, 0), dimensions=2),
+        axes=tuple(axis - 1 for axis in given.axes),
+        weights=weights.transpose(1, 2, 0) if weights is not None and weights.ndim == 3 else weights,
+    )
 
 
 def _keeps_palette(file: ArrayFile, arguments: argparse.Namespace) -> bool:
@@ -111,4 +127,6 @@ def read_input(arguments: argparse.Namespace, dimensions: int | None) -> Input:
         alpha=alpha and file.palette is None,
         fill=arguments.fill or _clear_index(file.palette),
     )
+    if array.ndim == 3 and not file.dimensions and set(axes) == {1, 2} and is_image(arguments.output):
+        given = _with_channels_last(given)
     return _phase_and_amplitude(given, arguments) if array.dtype.kind == "c" and not arguments.complex else given

@@ -53,7 +53,8 @@ def _result_file(file: ArrayFile, shape: tuple[int, ...], arguments: argparse.Na
     elif geotiff.is_placed(tags):
         lost, tags = ["is georeferenced, and the result will not be"], geotiff.unplaced(tags)
     file = file._replace(tiff_tags=tags)
-    for loss in (*lost, *losses(arguments.output, shape, file)):
+    declared = file._replace(nodata=None) if arguments.nodata else file  # the user knows their own
+    for loss in (*lost, *losses(arguments.output, shape, declared)):
         warnings.warn(f"{arguments.input} {loss}", stacklevel=1)
     return file
 

@@ -1,10 +1,15 @@
 """The tags by which GeoTIFF places a picture on the map, and by which GDAL says what its values mean."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from gpuext._descriptions.arrays.options import held_number
+from gpuext._descriptions.errors import InputError
 
 Tags = Mapping[int, Any]
 
@@ -17,9 +22,25 @@ _RASTER_TYPE_KEY, _PIXEL_IS_POINT = 1025, 2
 _RPC_OFFSETS, _RPC_SCALES = [3, 2], [8, 7]  # of the column and the row
 
 
-def nodata_in(tags: Any) -> float | None:
-    text = tags.valueof(_GDAL_NODATA, "").strip()
-    return None if not text else int(text) if re.fullmatch(r"-?\d+", text) else float(text.replace(",", "."))
+def nodata_in(tags: Any, dtype: np.dtype[Any]) -> float | None:
+    """Raises ValueError if no sample of this type can have the tag's value."""
+    if not (written := tags.valueof(_GDAL_NODATA, "").strip()):
+        return None
+    text = re.sub(r"1\.#([QS]NAN|IND)0*", "nan", re.sub(r"1\.#INF0*", "inf", written))  # as Windows printed them
+    try:
+        value = int(text) if re.fullmatch(r"-?\d+", text) else float(text.replace(",", "."))
+        held_number("nodata", value, dtype)
+    except (ValueError, InputError):
+        raise ValueError(f"its nodata tag is {written[:40]!r}, which is no {dtype.name} and is left behind") from None
+    return value
+
+
+def sidecars_of(path: Path) -> list[str]:
+    """The files beside a picture that GDAL would take its place, its mask or its nodata from."""
+    suffix = path.suffix
+    worlds = (f"{suffix[:2]}{suffix[-1:]}w", f"{suffix}w", ".wld") if suffix else ()
+    names = (*(path.stem + world for world in worlds), f"{path.name}.msk", f"{path.name}.aux.xml")
+    return [name for name in names if os.path.isfile(path.parent / name)]  # noqa: PTH113 (Path's raises for a long name)
 
 
 def tags_in(tags: Any) -> Tags:

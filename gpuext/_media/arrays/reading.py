@@ -51,8 +51,11 @@ def _read_tiff(file: Any) -> tuple[ArrayFile, int]:
     if mask is not None:
         samples = np.ma.MaskedArray(samples, np.broadcast_to(mask.T, samples.T.shape).T)
     described = _described(file, still, samples, dimensions)
-    tags = file.page.tags
-    return described._replace(nodata=geotiff.nodata_in(tags), tiff_tags=geotiff.tags_in(tags)), file.unread_pages
+    try:
+        described = described._replace(nodata=geotiff.nodata_in(file.page.tags, samples.dtype))
+    except ValueError as error:
+        file.notes += (str(error),)
+    return described._replace(tiff_tags=geotiff.tags_in(file.page.tags)), file.unread_pages
 
 
 def _read_still(path: Path) -> ArrayFile:
@@ -64,7 +67,10 @@ def _read_still(path: Path) -> ArrayFile:
             still, unread = file.read(0), file.count - 1
             described = _described(file, still, still.samples, 2)
     left = f"{unread} more {'page' if file.kind == 'tiff' else 'frame'}{'s are' if unread > 1 else ' is'} left behind"
-    for note in (*file.notes, *([left] if unread else [])):
+    beside = [
+        f"{name} is not read; gdal_translate puts what it says into a GeoTIFF" for name in geotiff.sidecars_of(path)
+    ]
+    for note in (*file.notes, *([left] if unread else []), *beside):
         warnings.warn(f"{path}: {note}", stacklevel=2)
     return described
 

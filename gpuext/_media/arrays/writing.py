@@ -22,6 +22,10 @@ _EXTRA_SAMPLES = {None: "unspecified", "straight": "unassalpha", "premultiplied"
 _MASK_PAGE = 4  # NewSubfileType
 
 
+def is_image(path: Path) -> bool:
+    return path.suffix.lower() not in (".npy", *_TIFF_SUFFIXES)
+
+
 def holds_palette(path: Path, palette: Array) -> bool:
     suffix = path.suffix.lower()
     if suffix == ".npy":
@@ -34,7 +38,7 @@ def losses(path: Path, shape: Shape, like: ArrayFile) -> Iterator[str]:
     suffix, remedy = path.suffix.lower(), f"which {path.name} cannot hold; a .tif can"
     if suffix in _TIFF_SUFFIXES:
         return
-    if suffix != ".npy":
+    if is_image(path):
         reduction = image_files.reduction_for(suffix, shape, like)
         if reduction.to_8_bits:
             yield f"has more than 8 bits, {remedy}"
@@ -46,6 +50,8 @@ def losses(path: Path, shape: Shape, like: ArrayFile) -> Iterator[str]:
         yield f"is georeferenced, {remedy}"
     if geotiff.has_scale_or_offset(like.tiff_tags):
         yield f"has a scale and offset, {remedy}"
+    if like.nodata is not None and math.isfinite(like.nodata):
+        yield f"says that {like.nodata:g} is missing, {remedy}"
     if np.ma.isMaskedArray(like.array):
         yield f"has a mask, {remedy}"
 

@@ -135,6 +135,45 @@ def test_resize_keeps_the_place_on_the_map(run, kind, transform):
         assert not tiff.is_geotiff
 
 
+@pytest.mark.parametrize(
+    ("dtype", "tag", "kept"),
+    [
+        ("u1", "-9999", None),
+        ("i2", "nan", None),
+        ("f4", "-1.7976931348623157e+308", None),
+        ("f4", "none", None),
+        ("f4", "-1.#INF", -np.inf),
+        ("f4", "1.#QNAN", np.nan),
+        ("i2", "-32768.0", -32768),
+    ],
+)
+def test_an_odd_nodata_tag_does_not_stop_the_work(run, dtype, tag, kept):
+    tifffile.imwrite("a.tif", np.full((2, 2), 7, dtype), extratags=[(42113, "s", 0, tag, True)])
+    assert ("left behind" in run("resize a.tif b.tif --size 1x1")) == (kept is None)
+    with tifffile.TiffFile("b.tif") as tiff:
+        written = tiff.pages[0].tags.valueof(42113)
+        np.testing.assert_equal((tiff.asarray().item(), written and float(written)), (7, kept))
+
+
+def test_a_files_nodata_is_not_lost_in_silence(run):
+    geotiff(np.ones((1, 2, 2), np.uint8), nodata=255).close()
+    assert "255 is missing" in run("resize a.tif b.png --scale 1")
+    assert "is missing" not in run("resize a.tif b.npy --scale 1 --nodata 3")
+
+
+def test_files_beside_the_input_are_named(run):
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False), geotiff(np.ones((1, 2, 2), np.uint8), tfw=True) as file:
+        file.write_mask(np.eye(2, dtype=bool))
+    said = run("resize a.tif b.tif --scale 1")
+    assert "a.tfw is not read" in said and "a.tif.msk is not read" in said
+
+
+def test_rasterios_axes_on_a_tiff_get_a_warning(run):
+    geotiff(np.ones((4, 6, 8), np.uint16), interleave="band").close()
+    assert "bands last, as (6, 8, 4)" in run("resize a.tif b.tif --scale 1/2 --axes 2,1")
+    assert run("resize a.tif c.tif --size 2 --axes 2") == ""
+
+
 def test_resize_moves_control_points_and_the_sensor_model(run):
     points = [GroundControlPoint(row, column, 15 + column, 40 - row) for row, column in ((0, 0), (6, 2), (3, 10))]
     one, column, row = np.eye(20)[:3].tolist()

@@ -20,6 +20,13 @@ def test_axes_carry_a_stack_along(run, rng, name):
     np.testing.assert_allclose(tifffile.imread("b.tif"), stack.reshape(5, 2, 2, 3, 2).mean((2, 4)), rtol=1e-6)
 
 
+def test_channels_first_becomes_a_picture(run, rng):
+    np.save("a.npy", planes := rng.integers(0, 64, (3, 4, 6), np.uint8) * 4)
+    np.save("w.npy", np.ones(planes.shape))
+    run("resize a.npy b.png --size 3x2 --axes 2,1 --weights w.npy --plot p.png")
+    np.testing.assert_array_equal(Image.open("b.png"), Image.fromarray(np.dstack(planes)).reduce(2))
+
+
 @pytest.mark.parametrize(("scale", "factors"), [("0.5", (0.5, 0.5)), ("1.3,0.25", (1.3, 0.25)), ("2x3", (2, 3))])
 def test_scale_rounds_as_opencv_does(run, scale, factors):
     Image.new("RGB", (5, 7)).save("a.png")
