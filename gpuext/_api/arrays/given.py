@@ -32,7 +32,9 @@ def checked_array(value: ArrayLike) -> Array:
 
 def _warn_if_channels_first(shape: tuple[int, ...]) -> None:
     first, last, least = shape[0], shape[-1], min(shape[1:])
-    if (first <= 4 and first < least and last >= 8) or (4 * first <= least and last > 16):
+    bands = (first <= 4 and first < least and last >= 8) or (4 * first <= least and last > 16)
+    stack = len(shape) == 3 and first != shape[1] and 16 < shape[1] <= last  # a square scene may have many bands
+    if bands or stack:
         level, frame = 1, inspect.currentframe()
         while frame is not None and frame.f_globals.get("__name__", "").startswith("gpuext."):
             level, frame = level + 1, frame.f_back
@@ -74,7 +76,7 @@ class GivenArray:
         given = checked_array(array)
         self.shape, self.dimensions = given.shape, dimensions
         self.arrangement = arrangement_of(given.shape, dimensions, axes)
-        if axes is None and given.ndim > dimensions > 1 and given.shape[0] < given.shape[-1]:
+        if axes is None and given.ndim > dimensions > 1:
             _warn_if_channels_first(given.shape)
         self.fortran = axes is not None and given.flags.fnc
         self.masked = type(given) is not np.ndarray

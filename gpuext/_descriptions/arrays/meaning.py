@@ -69,6 +69,13 @@ def _detour(
     return Detour(code, (back + forth) / 2, below, above)
 
 
+def _nodata_values(nodata: Any, dtype: np.dtype[Any]) -> tuple[Any, ...]:
+    """GIS programs mark gaps with a float's extreme, and often cut its tag to six digits. GDAL matches both."""
+    values = [held_number("nodata", value, dtype) for value in listed_numbers("nodata", nodata)]
+    ends = _limits(dtype) if dtype.kind == "f" else ()
+    return *values, *(end for end in ends if end not in values and any(1 - 2e-6 < value / end < 1 for value in values))
+
+
 @cached
 def meaning_of(dtype: np.dtype[Any], channels: int, period: Any, nodata: Any, alpha: bool) -> Meaning:
     part_type = np.dtype(np.uint8) if dtype.kind == "b" else np.empty(0, dtype).real.dtype
@@ -80,7 +87,7 @@ def meaning_of(dtype: np.dtype[Any], channels: int, period: Any, nodata: Any, al
     periods = checked_periods(period, channels, part_type)
     if alpha:
         periods[-1] = None
-    values = () if nodata is None else tuple(held_number("nodata", n, dtype) for n in listed_numbers("nodata", nodata))
+    values = () if nodata is None else _nodata_values(nodata, dtype)
     alpha_scale = None if not alpha else 1.0 if dtype.kind == "f" else 256.0**-dtype.itemsize
     codes, limits = {value.real for value in values if cmath.isfinite(value)}, _limits(dtype)
     found = {one: [_detour(code, codes, part_type, limits, one) for code in sorted(codes)] for one in set(periods)}

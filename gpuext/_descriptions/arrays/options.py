@@ -72,6 +72,13 @@ def _loaded(value: Any) -> Array:
     return array if np.ma.isMaskedArray(array) else np.asarray(array)
 
 
+def _with_true_as_one(array: Array) -> Array:
+    """Back ends see booleans as bytes, and Pillow stores True as 255."""
+    stored = np.asarray(array).view(np.uint8)
+    distinct = stored[(*(slice(None if stride else 1) for stride in stored.strides), None)]
+    return array.view(np.uint8).astype(bool) if distinct.max(initial=0) > 1 else array
+
+
 def number_array(argument: str, value: Any, kinds: str = "biufc") -> Array:
     """What has a mask comes as a masked array."""
     try:
@@ -81,7 +88,7 @@ def number_array(argument: str, value: Any, kinds: str = "biufc") -> Array:
     if array.dtype.kind not in kinds:
         held = "text" if array.dtype.kind in "SU" else array.dtype.name
         raise InputError(f"{argument} holds {held}, not {'real ' * ('c' not in kinds)}numbers")
-    return array
+    return _with_true_as_one(array) if array.dtype.kind == "b" else array
 
 
 def real_array(argument: str, value: Any) -> Array:

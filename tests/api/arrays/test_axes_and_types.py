@@ -6,6 +6,7 @@ import warnings
 import cv2
 import numpy as np
 import pytest
+from PIL import Image
 
 import gpuext
 from tests.api.arrays.reference import block_sums, scaling, three_ways
@@ -54,7 +55,7 @@ def test_weights_and_masks_follow_the_axes(ctx, rng, weighed):
     np.testing.assert_allclose(result.compressed(), sums[counts >= 2] / totals[counts >= 2], rtol=1e-5)
 
 
-@pytest.mark.parametrize("shape", [(3, 718, 791), (1, 28, 28), (13, 64, 64)])
+@pytest.mark.parametrize("shape", [(3, 718, 791), (1, 28, 28), (13, 64, 64), (100, 128, 128), (365, 18, 36)])
 def test_what_looks_channels_first_gets_a_warning(cpu_ctx, shape):
     array = np.zeros(shape, np.uint8)
     with pytest.warns(UserWarning, match=r"channels-first; if it is, give axes=\(2, 1\)") as heard:
@@ -63,7 +64,7 @@ def test_what_looks_channels_first_gets_a_warning(cpu_ctx, shape):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert gpuext.resize(array, (2, 2), axes=(1, 0), ctx=cpu_ctx).shape == (2, 2, shape[2])
-        for usual in ((3, 500, 3), (64, 64, 200), (1, 1, 9)):
+        for usual in ((3, 500, 3), (64, 64, 200), (1, 1, 9), (512, 217, 204)):
             gpuext.resize(np.zeros(usual, np.uint8), (2, 2), ctx=cpu_ctx)
 
 
@@ -111,6 +112,12 @@ def test_booleans_go_by_the_majority(ctx, rng):
         np.testing.assert_array_equal(result, block_sums(array, (3, 3)) > 4)
     ringing = np.outer(*[np.array([1, -1, 1, 1, -1, 1])] * 2) > 0
     assert gpuext.resize(ringing, (30, 30), filter="lanczos", ctx=ctx).view(np.uint8).max() == 1
+
+
+def test_so_do_pillows_booleans_whose_true_is_255(ctx, rng):
+    array = rng.random((12, 18)) < 0.5
+    for given in (Image.fromarray(array), np.ma.MaskedArray(np.asarray(Image.fromarray(array)))):
+        np.testing.assert_array_equal(gpuext.resize(given, (6, 4), ctx=ctx), block_sums(array, (3, 3)) > 4)
 
 
 def test_a_complex_sample_is_missing_as_a_whole(ctx):

@@ -30,6 +30,13 @@ def test_a_fill_that_is_given_still_blends(ctx):
         assert gpuext.warp(heights, SHIFT, (3, 1), **options, ctx=ctx).tolist() == [[0, 750, 1500]]
 
 
+@pytest.mark.parametrize("nodata", [-3.40282e38, -3.402823e38, -3.4028234663852886e38, 3.40282e38])
+def test_an_extreme_that_was_cut_short_is_still_nodata(ctx, nodata):
+    row = np.float32([[math.copysign(np.finfo("f4").max, nodata), nodata, 7, 7]])
+    for result in three_ways(row, (2, 1), nodata=nodata, ctx=ctx)[:2]:
+        np.testing.assert_array_equal(result, np.float32([[nodata, 7]]))
+
+
 def test_what_is_not_numpys_keeps_its_mask(ctx, tmp_path):
     masked = np.ma.MaskedArray(np.float32([[10, 10], [10, 9.96921e36]]), [[0, 0], [0, 1]])
     with netCDF4.Dataset(tmp_path / "a.nc", "w") as file:
