@@ -56,9 +56,6 @@ def test_opencvs_storage(tmp_path, suffix):
         ("0,1,2\n1.0,0.0,5.0\n0.0,1.0,0.0", [[1, 0, 5], [0, 1, 0]]),
         ("1,0,0;0,1,0", [[1, 0, 0], [0, 1, 0]]),
         ("1 0 0 5\n0 1 0 6\n0 0 1 7", [[1, 0, 0, 5], [0, 1, 0, 6], [0, 0, 1, 7]]),
-        ("about 1,0,0\n0,1,0\n0,0,1", "'about' is not a number"),
-        ("NA,NA,NA\n0,1,0\n0,0,1", "'NA' is not a number"),
-        ("1,0,0\n0,1,0\n#REF!,#REF!,#REF!", "'#REF!' is not a number"),
     ],
 )
 def test_look_alikes(tmp_path, text, rows):
@@ -75,6 +72,9 @@ def test_look_alikes(tmp_path, text, rows):
         ("1,,0\n,1,0\n0,,1", "an empty cell"),
         ("1 0\n0 1\n5 5", "it is 3x2"),
         ("1 0 0\n0 1", "unequal length"),
+        ("about 1,0,0\n0,1,0\n0,0,1", "'about' is not a number"),
+        ("NA,NA,NA\n0,1,0\n0,0,1", "'NA' is not a number"),
+        ("1,0,0\n0,1,0\n#REF!,#REF!,#REF!", "'#REF!' is not a number"),
         ("", "no numbers"),
         ("1 " * 50000, "too long"),
     ],
