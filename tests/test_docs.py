@@ -40,6 +40,7 @@ def examples(page, languages="python|sh"):
     return re.findall(rf"^```({languages})\n(.*?)^```$", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, environment, display):
     tools, folder = tmp_path / "bin", tmp_path / "work"

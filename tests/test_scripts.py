@@ -35,6 +35,9 @@ import pytest
 @pytest.mark.parametrize("backend", ["fragment", "compute", "cpu"])
 def test_family(backend, size): ...
 
+@pytest.mark.parametrize("backend", ["fragment", "compute", "cpu"])
+def test_another(backend): ...
+
 @pytest.mark.slow
 def test_heavy(): ...
 
@@ -58,12 +61,12 @@ def collected(tmp_path, environment):
 
 def test_the_quick_set_has_every_function_and_back_end_but_nothing_slow(collected):
     quick = collected()
-    assert len(quick) < 8 and "test_single" in quick and "test_heavy" not in quick
-    assert all(any(backend in name for name in quick) for backend in ("fragment", "compute", "cpu"))
+    assert len(quick) == 5 and "test_single" in quick and "test_heavy" not in quick
+    assert [sum(backend in name for name in quick) for backend in ("fragment", "compute", "cpu")] == [1, 1, 2]
 
 
 @pytest.mark.parametrize(
-    ("argument", "count"), [("--all", 62), ("test_suite.py", 61), ("test_suite.py::test_heavy", 1)]
+    ("argument", "count"), [("--all", 65), ("test_suite.py", 64), ("test_suite.py::test_heavy", 1)]
 )
 def test_what_is_asked_for_is_not_thinned(argument, count, collected):
     assert len(collected(argument)) == count

@@ -31,6 +31,7 @@ def interrupted(call, steps):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("backend", SHADER_BACKENDS)
 def test_after_an_interruption_at_any_step(backend, rng):

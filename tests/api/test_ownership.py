@@ -100,7 +100,9 @@ def test_a_context_dropped_on_another_thread_leaves_the_rest_working(shader_ctx)
 def test_after_a_fork_there_is_an_error_or_the_cpu_and_no_hang(environment):
     result = run_python(
         """
-        import os, gpuext
+        import os, sys
+        sys.modules["numba"] = sys.modules["llvmlite"] = None  # with them, a call with no ctx would use no GL
+        import gpuext
         ctx = gpuext.Context("fragment")
         gpuext.decode(bytes(4), "uyvy", (2, 1))
         if os.fork() == 0:
@@ -125,6 +127,7 @@ def resident_megabytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 2**20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_ten_thousand_transfers_of_changing_sizes_leave_memory_flat(backend, rng):
     """Leaking each transfer's texture, 20 kB on average, would add 200 MB."""

@@ -9,6 +9,7 @@ import pytest
 from gpuext._backends.gpu.includes import library
 from gpuext._cli.main import main
 from gpuext._conformance import report, summaries
+from gpuext._conformance.cases import ALL_CASES
 from gpuext._conformance.runner import Run, select_cases
 
 ONE_CASE = "OML_resample/3.6.4/figure_3_11_averages_24_24"
@@ -21,6 +22,7 @@ def truncating(monkeypatch):
     monkeypatch.setitem(library(), name, library()[name].replace("code = int(value + 0.5)", "code = int(value)"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("driver", ["llvmpipe", "softpipe", "zink"])
 def test_quick_run_passes_on(driver, command, tmp_path):
     env = {"GALLIUM_DRIVER": driver, "LIBGL_ALWAYS_SOFTWARE": "1", "XDG_RUNTIME_DIR": str(tmp_path)}
@@ -30,7 +32,7 @@ def test_quick_run_passes_on(driver, command, tmp_path):
     assert "Mesa" in outcome["version"] and outcome["vendor"]
     statuses = {(entry["backend"], entry["status"]) for entry in outcome["results"]}
     assert statuses == {("fragment", "passed"), ("compute", "unsupported" if driver == "softpipe" else "passed")}
-    assert len({entry["name"].split("/")[0] for entry in outcome["results"]}) == 8
+    assert {entry["name"].split("/")[0] for entry in outcome["results"]} == {case.extension for case in ALL_CASES}
     assert "fragment SGIX_texture_phase" in result.stderr
 
 

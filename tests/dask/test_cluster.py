@@ -30,6 +30,7 @@ def client(tmp_path_factory):
         yield client
 
 
+@pytest.mark.slow
 def test_a_worker_is_killed_in_mid_run(client, rng, tmp_path, cpu_ctx):
     stack, workers = rng.uniform(0, 360, (6, 40, 60)).astype(np.float32), client.run(os.getpid)
     reached, killed = str(tmp_path / "reached"), str(tmp_path / "killed")

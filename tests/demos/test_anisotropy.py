@@ -51,6 +51,7 @@ def demo(environment, display, tmp_path):
     return start
 
 
+@pytest.mark.slow
 def test_trilinear_alone_loses_distant_stripes_until_the_maximum_is_1(demo):
     def contrast(shown, name):
         return np.ptp(panel(shown, name)[68, 100:130, 1])  # the footprint is 1.1 by 14 texels
@@ -96,6 +97,7 @@ def test_readout_and_taps_follow_the_specification(demo):
         window.wait_for_text("That is the sky")
 
 
+@pytest.mark.slow
 def test_views_of_taps_and_levels(demo):
     places = [(x, y) for x in (20, 150, 270) for y in (58, 62, 70, 100, 200)]
 
@@ -135,6 +137,7 @@ sys.exit(main())
 """
 
 
+@pytest.mark.slow
 def test_a_slow_driver_draws_coarsely_in_flight_and_once_in_full_at_rest(environment, display, tmp_path):
     (tmp_path / "slow.py").write_text(SLOW_DRIVER)
     arguments = ["demo", "anisotropy", "--window", "880x480"]
@@ -150,6 +153,7 @@ def test_a_slow_driver_draws_coarsely_in_flight_and_once_in_full_at_rest(environ
         assert window.stdout == shaded
 
 
+@pytest.mark.slow
 def test_flight_climb_and_one_panel(demo):
     with demo() as window:
         window.move(586 + 200, 72)

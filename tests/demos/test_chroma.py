@@ -98,6 +98,7 @@ def test_drag_zoom_and_readout(demo, picture, cpu_ctx):
         window.wait_for_text(r"^16×$(.|\n)*^26, 69 \(even\)$")
 
 
+@pytest.mark.slow
 def test_as_printed_cr_drifts_left_and_the_right_edge_has_a_stripe(demo):
     picture = np.full((120, 160, 3), (150, 110, 90), np.uint8)
     picture[:, 76:84] = (200, 95, 90)  # more Cr, and the same Y and Cb

@@ -9,6 +9,7 @@ from gpuext._cli.arrays.demo_input import chroma_picture, ground_picture, phase_
 DEMOS = ("chroma", "phase", "anisotropy")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DEMOS)
 def test_screenshots_agree_on_gl_3_3_and_with_compute(command, display, tmp_path, name):
     shots = []
@@ -20,6 +21,7 @@ def test_screenshots_agree_on_gl_3_3_and_with_compute(command, display, tmp_path
     assert np.abs(shots[0] - shots[1]).mean() < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DEMOS)
 @pytest.mark.parametrize("size", ["1x1", "900x4"])
 def test_any_window_and_the_smallest_file_will_do(command, display, tmp_path, name, size):
@@ -85,6 +87,7 @@ def test_values_that_cannot_be_radians_get_a_warning(tmp_path):
     assert phase_recording(tmp_path / "a.npy", None, [-999.9])[2] == (-np.pi, np.pi)
 
 
+@pytest.mark.slow
 def test_full_screen_from_the_first_frame(command, display, tmp_path):
     command("demo", "chroma", "--fullscreen", "--screenshot", "a.png", env={"DISPLAY": display})
     shot = np.array(Image.open(tmp_path / "a.png"))

@@ -39,6 +39,7 @@ def test_demos_use_no_private_name():
     assert {name for name in names if name.startswith("_")} <= {"_replace"}  # a named tuple's, and public
 
 
+@pytest.mark.slow
 def test_the_manuals_pictures_can_be_made_again(tmp_path, environment):
     env = environment | {"PYTHON": sys.executable}
     subprocess.run([ROOT / "scripts" / "pictures", tmp_path], env=env, check=True, timeout=600)

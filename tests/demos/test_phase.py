@@ -78,6 +78,7 @@ def test_no_data_is_left_out(demo):
         window.wait_for_text("^Phase\nno data")
 
 
+@pytest.mark.slow
 def test_a_complex_volume_plays_the_angles_of_its_slices(demo):
     with demo(np.exp(1j * np.array([-1, 0.5, 2]))[:, None, None] * np.full((3, 4, 4), 7)) as window:
         window.move(700, 300)
@@ -85,6 +86,7 @@ def test_a_complex_volume_plays_the_angles_of_its_slices(demo):
             window.wait_for_text(rf"slice {index} of 3(.|\n)*^Phase\n{angle}(.|\n)*-π = π")
 
 
+@pytest.mark.slow
 def test_scenes_move_and_phase_filtering_recovers_the_true_value(demo):
     def seams(shown):
         steps = np.abs(np.diff(shown[60:340:8], axis=1)).max(axis=2) > 45

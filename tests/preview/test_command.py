@@ -21,6 +21,7 @@ def test_with_no_source_it_plays_the_pattern(screenshot):
     assert (first[300:450, 560:720] != later[300:450, 560:720]).mean() > 0.9
 
 
+@pytest.mark.slow
 def test_with_no_display_it_writes_the_pattern_and_replaces_nothing(command, tmp_path):
     for _ in range(2):
         said = command("preview").stdout.decode()
@@ -118,6 +119,7 @@ sys.exit(main())
 """
 
 
+@pytest.mark.slow
 def test_a_frame_goes_up_once_and_only_saving_reads_back(preview, clip, tmp_path):
     (tmp_path / "count.py").write_text(COUNT_TRANSFERS)
     with preview(clip, "--paused", script=tmp_path / "count.py", size=(640, 400)) as window:

@@ -14,6 +14,7 @@ def ffmpeg(*arguments):
     return subprocess.run(["ffmpeg", "-v", "error", *map(str, arguments)], check=True, capture_output=True).stdout
 
 
+@pytest.mark.slow
 def test_nv12_opens_by_its_name_and_can_be_found_by_guessing(preview, rng, tmp_path):
     y, cb, cr = (rng.integers(256, size=shape, dtype=np.uint8) for shape in ((96, 640), (48, 320), (48, 320)))
     (tmp_path / "a_640x96.nv12").write_bytes(y.tobytes() + np.dstack([cb, cr]).tobytes())
@@ -32,6 +33,7 @@ def test_nv12_opens_by_its_name_and_can_be_found_by_guessing(preview, rng, tmp_p
         wait_until_shows(window, Planes(y, every_row(cr), every_row(cb)).rgb(), at=(0, 252))
 
 
+@pytest.mark.slow
 def test_a_turned_clip_is_upright_as_ffmpeg_shows_it(preview, rng, tmp_path):
     write_y4m(tmp_path / "tall.y4m", [Planes.grey(rng.integers(16, 236, size=(640, 96)))])
     ffmpeg("-i", tmp_path / "tall.y4m", "-c:v", "v210", tmp_path / "plain.mov")
@@ -68,6 +70,7 @@ def test_pq_is_tone_mapped_until_a_key_turns_that_off(preview, tmp_path):
     assert matches(np.asarray(Image.open(tmp_path / "pq-000000.png")).astype(int), mapped)
 
 
+@pytest.mark.slow
 def test_the_window_makes_room_for_its_panels(environment, display, tmp_path, rng):
     frame = Planes.random(rng, (640, 440))
     (tmp_path / "a_640x440.uyvy").write_bytes(frame.uyvy())

@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 from PIL import Image
 
 import gpuext
@@ -164,6 +165,7 @@ def test_saving_a_frame_replaces_no_file(preview, rng, tmp_path):
     assert (tmp_path / "shot-000000.png").read_bytes() == b"mine"
 
 
+@pytest.mark.slow
 def test_memory_is_flat_over_ten_thousand_frames(preview, rng, tmp_path):
     clip = write_y4m(tmp_path / "small.y4m", [Planes.random(rng, (64, 32)) for _ in range(7)])
 

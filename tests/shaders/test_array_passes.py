@@ -40,6 +40,7 @@ def test_the_area_include_gives_block_means(rng):
             np.testing.assert_allclose(result, block_sums(array, factors) / np.prod(factors), atol=1 / 128)
 
 
+@pytest.mark.slow
 def test_the_passes_are_valid(monkeypatch):
     sources = set()
     monkeypatch.setattr(Device, "run", lambda self, source, *_, **__: sources.add(source))
@@ -84,6 +85,7 @@ for seed in range(16):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("driver", ["softpipe", "zink"])
 def test_other_drivers_agree_with_the_cpu(driver, environment, tmp_path, pytestconfig):
     settings = {"GALLIUM_DRIVER": driver, "LIBGL_ALWAYS_SOFTWARE": "1", "XDG_RUNTIME_DIR": str(tmp_path)}

@@ -36,6 +36,7 @@ def test_the_validator_can_fail():
         validate("#version 330\nvoid main() { nonesuch; }", "frag")
 
 
+@pytest.mark.slow
 def test_every_pass_that_the_conformance_cases_build_is_valid(contexts, monkeypatch):
     sources = set()
     monkeypatch.setattr(Device, "run", lambda self, source, *_, **__: sources.add(source))

@@ -126,6 +126,7 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
 
 
+@pytest.mark.slow
 def test_a_memory_map_of_400_million_floats_shrinks_in_under_a_gigabyte(tmp_path, environment):
     command = [sys.executable, "-c", LARGE_SHRINK]
     kilobytes = int(subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, check=True).stdout)

@@ -173,6 +173,7 @@ def dots_per_inch(display, dpi):
         x11.XCloseDisplay(server)
 
 
+@pytest.mark.slow
 def test_high_dpi_doubles_the_window_and_its_panels(scene, display):
     with scene() as window:
         left, top, right, bottom = window.widget("Press")

@@ -39,6 +39,7 @@ def test_upsampling_matches_zimg(ctx, rng, upsample, filter, siting):
     assert np.abs(difference).max() <= 1
 
 
+@pytest.mark.slow
 def test_downsampling_onto_the_even_pixel_matches_zimg_on_a_ramp(ctx):
     """zimg's kernel is wider than OML_resample's, but on a ramp only where each puts its sample matters."""
     y, x = np.mgrid[:HEIGHT, :WIDTH]

@@ -50,6 +50,7 @@ def test_a_photograph_is_turned_upright_and_a_palette_is_looked_up(command):
     assert np.load("b.npy").tolist() == [[[10, 20, 30]], [[50, 60, 70]]]
 
 
+@pytest.mark.slow
 def test_a_stack_is_a_volume_and_keeps_its_nodata(command):
     volume = np.full((2, 6, 8), 5, np.int16)
     volume[:, :2, :3] = -9999
@@ -61,6 +62,7 @@ def test_a_stack_is_a_volume_and_keeps_its_nodata(command):
         assert tiff.pages[0].tags[42113].value == "-9999"
 
 
+@pytest.mark.slow
 def test_options_take_negative_numbers_and_pi(command):
     np.save("a.npy", np.array([3.0, -3.1, -7, -8, 1, 2], ">f4"))
     np.save("w.npy", [1, 1, 1, 1, 0, 1])
@@ -75,6 +77,7 @@ def test_a_period_for_each_channel(command):
     assert np.load("b.npy").tolist() == [[[92, 2]]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("side", [12, 2052])
 def test_complex_input_is_phase_weighted_by_amplitude(command, rng, side):
     field = (rng.normal(size=(side, side)) - 2 + 1j * rng.normal(size=(side, side))).astype(np.complex64)

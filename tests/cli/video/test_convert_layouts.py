@@ -67,6 +67,7 @@ def test_siting_comes_from_the_tag(convert, info, siting, expected):
         assert probe(name)["chroma_location"] == siting
 
 
+@pytest.mark.slow
 def test_interlaced_420_is_filtered_within_each_field(convert):
     chroma = bytes([60] * 8 + [200] * 8) * 4
     Path("in.y4m").write_bytes(b"YUV4MPEG2 W16 H16 F25:1 It C420mpeg2\nFRAME\n" + bytes(256) + 2 * chroma)

@@ -34,6 +34,7 @@ def duration(name):
     return float(ffprobe(f"-show_format {name}")["format"]["duration"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", ["a.mov", "a.mkv"])
 @pytest.mark.parametrize("name", UNEVEN)
 def test_a_variable_rate_is_kept_by_containers_and_told_of_by_the_rest(convert, info, name, output):

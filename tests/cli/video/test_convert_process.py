@@ -127,6 +127,7 @@ def test_without_gl_auto_falls_back_and_a_named_back_end_fails(command, tmp_path
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", [("--to", "v210"), ("--type", "mov")], ids=str)
 def test_memory_does_not_grow_with_the_frames(environment, output):
     # Not ru_maxrss, which a child inherits from this process.

@@ -76,6 +76,7 @@ def test_it_names_the_back_end_that_a_call_with_no_ctx_uses(command, environment
     assert ("GPUEXT_BACKEND" in reason) == bool(chosen)
 
 
+@pytest.mark.slow
 def test_speed_times_every_job_on_every_back_end(in_process, monkeypatch):
     monkeypatch.setattr(speed, "SIZE", (64, 32))
     monkeypatch.setattr(speed, "_SECONDS_EACH", 0.001)
