@@ -45,8 +45,9 @@ class Scratch:
             fits = old.size == size if exact else old.width >= size[0] and old.height >= size[1]
             if fits and (old.components, old.dtype) == (components, dtype):
                 return old
-            for thing in filter(None, (self._target, old)):
-                thing.release()
+            if self._target is not None:
+                self._target.release()
+            old.release()
         self._texture, self._target = plain_texture(self._gl, size, components, dtype), None
         return self._texture
 

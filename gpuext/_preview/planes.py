@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import moderngl
 import numpy as np
@@ -29,7 +30,7 @@ class Planes:
         return layout_macros(self.format.layout, (self.textures[0].components, self.textures[0].dtype))
 
     @property
-    def samplers(self) -> dict[str, moderngl.Texture]:
+    def samplers(self) -> dict[str, Any]:
         return {f"plane{index}": texture for index, texture in enumerate(self.textures)}
 
 

@@ -13,6 +13,7 @@ from gpuext._preview.stored import component_names
 from gpuext._preview.weights import BYTE_SUM, Band, Weights, banded, banded_pairs, fits_bytes, texels
 
 _VERTEX = "picture.vert"
+_MOST_UNROLLED = 16
 
 
 class Look(NamedTuple):
@@ -40,6 +41,13 @@ def _conversion(planes: Planes, look: Look) -> dict[str, Any]:
 
 def _to_place(across: tuple[float, float], up: tuple[float, float], origin: tuple[float, float]) -> tuple[float, ...]:
     return (*across, 0, *up, 0, *origin, 1)
+
+
+def _each_of(taps: int) -> str:
+    """Written out, since Mesa leaves a loop with a long body rolled, and it then takes twice the time."""
+    if taps > _MOST_UNROLLED:
+        return f"for (int tap = 0; tap < {taps}; ++tap) {{ F(tap) }}"
+    return " ".join(f"F({tap})" for tap in range(taps))
 
 
 class Resampler:
@@ -85,9 +93,16 @@ class Resampler:
             "SUM_SCALE": float(255 << planes.format.depth - 8 if layout.is_ycbcr else layout.full_scale[1]),
         }
         taps = [band[1].shape[1] for band in row_bands]
-        self._down = self._passes.get(_VERTEX, "down.glsl", shared | {"TAPS": taps[0], "CHROMA_TAPS": sum(taps[1:])})
+        own: dict[str, object] = {"TAPS": taps[0], "CHROMA_TAPS": sum(taps[1:])}
+        own |= {"EACH_TAP(F)": _each_of(taps[0]), "EACH_CHROMA_TAP(F)": _each_of(sum(taps[1:]))}
+        self._down = self._passes.get(_VERTEX, "down.glsl", shared | own)
         light = look.light if look.component is None else Light()
-        own = {"TAPS": weights.shape[1], "FLATTENS": int(flattens), "MARKS": look.marks, **light.macros}
+        own = {
+            "EACH_TAP(F)": _each_of(weights.shape[1]),
+            "FLATTENS": int(flattens),
+            "MARKS": look.marks,
+            **light.macros,
+        }
         self._across = self._passes.get(_VERTEX, "across.glsl", shared | own)
 
     def load(self, planes: Planes) -> None:
@@ -113,7 +128,7 @@ class Resampler:
         return self._flat.texture
 
     def _run_across(self, target: moderngl.Framebuffer, **uniforms: Any) -> None:
-        textures = {"weights": self._column_weights.texture, "sums": self._sums.texture}
+        textures: dict[str, Any] = {"weights": self._column_weights.texture, "sums": self._sums.texture}
         self._across.run(target, **textures, **self._conversion, **uniforms)
 
     def _write(self, scratch: Scratch, bands: list[Band]) -> None:

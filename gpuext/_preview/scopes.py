@@ -17,8 +17,8 @@ from gpuext._preview.planes import Planes
 from gpuext._preview.view import Turn
 from gpuext.viewer import Rect, Window
 
-_POINTS_A_DRAW = 24_000
-_SAMPLES_A_STILL_DRAW = 4
+_POINTS_A_DRAW = 16_000  # llvmpipe sets points up on one thread
+_SAMPLES_A_STILL_DRAW = 6
 _IDENTITY = (1, 0, 0, 0, 1, 0, 0, 0, 1)
 _BARS = {"R": (1, 0, 0), "Yl": (1, 1, 0), "G": (0, 1, 0), "Cy": (0, 1, 1), "B": (0, 0, 1), "Mg": (1, 0, 1)}
 _LINE, _LABEL = 0x50FFFFFF, 0xFFA6978F  # ABGR

@@ -21,7 +21,7 @@ _MOST_BYTE_TAPS = 16
 class Axis(NamedTuple):
     """The screen pixels along one of the frame's stored axes, from the screen's top or left."""
 
-    count: int
+    length: int
     start: int
     """How many of them lie between the picture's edge and the first."""
     scale: float
@@ -69,7 +69,7 @@ def _taps_and_reach(scale: float) -> tuple[int, float]:
 
 def zoom_weights(axis: Axis, side: int) -> Weights:
     taps, reach = _taps_and_reach(axis.scale)
-    centres = (axis.start + 0.5 + np.arange(axis.count)[:, None]) / axis.scale
+    centres = (axis.start + 0.5 + np.arange(axis.length)[:, None]) / axis.scale
     pixels = np.floor(centres + 0.5 - taps / 2).astype(np.intp) + np.arange(taps)
     weights = np.maximum(reach - np.abs(pixels + 0.5 - centres), 0)
     pixels = (side - 1 - pixels if axis.mirrored else pixels).clip(0, side - 1)

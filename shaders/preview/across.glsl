@@ -1,6 +1,6 @@
 // The second of the picture's two passes: filters what down.glsl left along its rows, and makes colours of it.
 //
-// A column's list is its first block, and for each of TAPS blocks a weight; for a pair, three: Y, Y and chroma.
+// A column's list is its first block, and for each block a weight; for a pair, three: Y, Y and chroma.
 // It draws to the window; or, where FLATTENS is 1, at 1:1 to a plane of RGBA bytes, which then goes through both
 // passes itself. That is for what is not linear in the codes: marks, and alpha beside subsampled chroma.
 #include "gpuext/preview/light.glsl"
@@ -13,17 +13,21 @@ in vec2 place;  // the output column and row, along the frame's stored axes
 flat in mat4 conversion;
 flat in vec4 offset;
 
+void add_block(inout vec4 sum, vec2 at, int i) {
+    vec4 block = fetch(sums, vec2(listed_input(at.x, 0) + float(i), at.y));
+    if (PAIRS) {
+        sum.g += listed(at.x, 3 * i + 2) * block.x + listed(at.x, 3 * i + 3) * block.y;
+        sum.rb += listed(at.x, 3 * i + 4) * block.zw;
+    } else {
+        sum += listed(at.x, 2 + i) * block;
+    }
+}
+
+#define ADD_BLOCK(i) add_block(sum, at, i);
+
 vec4 filtered(vec2 at) {
     vec4 sum = vec4(0.0);
-    for (int i = 0; i < TAPS; ++i) {
-        vec4 block = fetch(sums, vec2(listed_input(at.x, 0) + float(i), at.y));
-        if (PAIRS) {
-            sum.g += listed(at.x, 3 * i + 2) * block.x + listed(at.x, 3 * i + 3) * block.y;
-            sum.rb += listed(at.x, 3 * i + 4) * block.zw;
-        } else {
-            sum += listed(at.x, 2 + i) * block;
-        }
-    }
+    EACH_TAP(ADD_BLOCK)
     sum *= SUM_SCALE / (WEIGHT_SUM * FULL_SCALE);
     return PREMULTIPLIES ? vec4(sum.rgb / max(sum.a, 1e-7), sum.a) : sum;
 }

@@ -23,15 +23,14 @@ vec4 block_codes(int block, float row) {
     return PREMULTIPLIES ? vec4(codes.rgb * (codes.a * (1.0 / FULL_SCALE)), codes.a) : codes;
 }
 
+#define ADD_ROW(i) codes += listed(row, 2 + i) * block_codes(block, listed_input(row, 0) + float(i));
+#define ADD_CHROMA_ROW(i) codes.zw += listed(row, TAPS + 4 + i) * chroma(block, listed_input(row, TAPS + 2) + float(i));
+
 void main() {
     int block = int(place.x);
     float row = floor(place.y);
     vec4 codes = vec4(0.0);
-    for (int i = 0; i < TAPS; ++i) {
-        codes += listed(row, 2 + i) * block_codes(block, listed_input(row, 0) + float(i));
-    }
-    for (int i = 0; i < CHROMA_TAPS; ++i) {
-        codes.zw += listed(row, TAPS + 4 + i) * chroma(block, listed_input(row, TAPS + 2) + float(i));
-    }
+    EACH_TAP(ADD_ROW)
+    EACH_CHROMA_TAP(ADD_CHROMA_ROW)
     sum = codes * (1.0 / (WEIGHT_SUM * SUM_SCALE));
 }
