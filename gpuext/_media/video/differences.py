@@ -96,7 +96,8 @@ def _in_the_samples(source: Description, to: Destination) -> Iterator[Difference
         change = "the colour is left behind" if format.sampling == "grey" else change
         yield Difference(f"{change}{_remedy(source, to)}", chosen)
     elif source.sampling == "4:2:0" and format.sampling == "4:2:2" and not chosen:
-        yield Difference(f"4:2:0 is upsampled to 4:2:2{_remedy(source, to)} as it is", True)
+        remedy = "" if to.holder == "prores" else f"{_remedy(source, to)} as it is"  # ProRes has no 4:2:0
+        yield Difference(f"4:2:0 is upsampled to 4:2:2{remedy}", True)
     if source.kind != "pattern" and video.format.depth < source.format.depth:
         holder = format.name if chosen and not to.through else to.holder
         remedy = "; a TIFF keeps 16" if to.type in STILL_TYPES else ""

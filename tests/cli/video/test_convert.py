@@ -151,6 +151,7 @@ def test_420_and_audio_are_told(convert):
     assert "note: 4:2:0 is upsampled to 4:2:2; --to yuv420p keeps it" in said
     assert "audio is left behind" in said
     assert "cut off" not in said
+    assert "note: 4:2:0 is upsampled to 4:2:2\n" in convert("in.mkv a.mov --codec prores")
 
 
 def test_an_odd_width_is_kept_where_the_output_allows(convert, y4m):
