@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpuext
+from gpuext._backends.gpu.arrays import resize_stored
 from gpuext._descriptions.arrays.choices import BORDERS
 from gpuext._tiling.source import SourceTiles
 
@@ -64,4 +65,41 @@ def test_any_type_size_and_stride(shader_ctx, cpu_ctx, seed):
     if seed % 3 == 0:
         array[rng.random(array.shape) < 0.3] = options["nodata"] = 5
     expected = gpuext.resize(array.astype(float), size, **options, ctx=cpu_ctx)
+    assert_agrees(gpuext.resize(array, size, **options, ctx=shader_ctx), expected, options.get("nodata"))
+
+
+@pytest.mark.parametrize(
+    ("dtype", "channels", "widths", "options"),
+    [
+        ("u1", 3, (96, 48), {}),
+        ("u1", 3, (44, 88), {}),
+        ("f4", 1, (66, 44), {}),
+        ("i2", 2, (63, 21), {"nodata": -9}),
+        ("u1", 1, (35, 70), {"filter": "cubic"}),
+    ],
+)
+def test_simple_ratios_take_constant_taps(shader_ctx, cpu_ctx, rng, monkeypatch, dtype, channels, widths, options):
+    array, size = random_array(rng, (13, widths[0], channels), dtype), (widths[1], 9)
+    if dtype == "f4" or "nodata" in options:
+        array[rng.random(array.shape) < 0.3] = options.get("nodata", np.nan)
+    expected = gpuext.resize(array.astype(float), size, **options, ctx=cpu_ctx)
+    monkeypatch.setattr(resize_stored, "_LEAST_FOR_CYCLES", 0)
+    monkeypatch.delattr(resize_stored, "_by_runs")
+    monkeypatch.delattr(SourceTiles, "read")
+    assert_agrees(gpuext.resize(array, size, **options, ctx=shader_ctx), expected, options.get("nodata"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(40))
+def test_simple_ratios_of_any_type_stride_border_and_tile(shader_ctx, cpu_ctx, monkeypatch, seed):
+    rng, dtype = np.random.default_rng(seed), ("u1", "i1", "u2", "i2", "f4")[seed % 5]
+    samples, outputs = rng.integers(1, 5, 2) * rng.integers(8, 70)
+    array = random_array(rng, (7, samples + rng.integers(3), 1 + seed % 4), dtype)[:, :samples]
+    options = {"filter": rng.choice(["area", "linear", "cubic"]), "border": rng.choice(["edge", "edge", *BORDERS])}
+    if seed % 3 == 0:
+        array[rng.random(array.shape) < 0.3] = options["nodata"] = 5
+    size = (outputs, rng.choice([3, 7, 12]))
+    expected = gpuext.resize(array.astype(float), size, **options, ctx=cpu_ctx)
+    monkeypatch.setattr(resize_stored, "_LEAST_FOR_CYCLES", 0)
+    monkeypatch.setattr("gpuext._tiling.resizing._TILE_WIDTH", rng.choice([96, 4096]))
     assert_agrees(gpuext.resize(array, size, **options, ctx=shader_ctx), expected, options.get("nodata"))

@@ -9,6 +9,9 @@ import gpuext
 from gpuext._backends.gpu.arrays import maps as gpu_maps
 from gpuext._backends.gpu.arrays import pyramid
 from gpuext._backends.gpu.device import Device
+from gpuext._descriptions.arrays.geometry import Maps
+from gpuext._descriptions.arrays.resampling import FAR
+from gpuext._descriptions.arrays.warp_tiles import MAP_BLOCK
 from tests.api.arrays.reference import maps_of
 
 CAMERA = np.array([[30, 0, 18], [0, 30, 14], [0, 0, 1.0]])
@@ -123,3 +126,20 @@ def test_every_number_of_a_row_lands_in_its_place(ctx, rng, monkeypatch, dtype, 
         canvas = np.zeros((3, 64, channels), dtype)
         gpuext.warp(array, [[-1, 0, width - 1], [0, 1, 0]], (width, 3), out=canvas[:, 2 : 2 + width], ctx=ctx)
         np.testing.assert_array_equal(canvas, np.pad(array[:, ::-1], ((0, 0), (2, 62 - width), (0, 0))))
+
+
+@pytest.mark.parametrize(("width", "paired"), [(20, False), (16, True), (19, False)])
+def test_the_device_surveys_each_block_with_the_row_and_column_after_it(shader_ctx, rng, width, paired):
+    points = rng.normal(0, 50, (70, width, 2)).astype(np.float32)
+    points[rng.random(points.shape) < 0.2] = np.nan
+    points[:33, :9], points[40, 3], points[69, -1] = np.inf, 3e38, (-1e9, 0)
+    planes = np.moveaxis(points, -1, 0)
+    tile = shader_ctx._owner.use().map_tile(Maps(*(planes if paired else planes.copy())))
+    steps, bounds, (across, down) = tile.longest_steps(), tile.bounds(), MAP_BLOCK
+    for j, i in np.ndindex(-(-70 // down), -(-width // across)):
+        block = points[j * down : (j + 1) * down + 1, i * across : (i + 1) * across + 1].astype(float)
+        block[~np.isfinite(block).all(-1)] = np.nan
+        longest = max(np.nan_to_num(np.linalg.norm(np.diff(block, axis=n), axis=-1)).max() for n in (0, 1))
+        assert steps[j, i] == pytest.approx(min(longest, FAR), rel=1e-5)
+        ends = [np.fmin.reduce(block, (0, 1), initial=FAR), np.fmax.reduce(block, (0, 1), initial=-FAR)]
+        np.testing.assert_array_equal(bounds[j, i], np.concatenate(ends).clip(-FAR, FAR))

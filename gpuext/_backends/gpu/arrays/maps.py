@@ -36,6 +36,12 @@ def _images(maps: Maps) -> tuple[str, list[Array]]:
         return form, [part.astype(np.float32, copy=False) for part in parts]
 
 
+def _points_per_texel(images: list[Array]) -> int:
+    """As many as make four floats, if GL can then step through the rows. The survey takes four points at a time."""
+    fits = all(image.dtype.kind == "f" and image.shape[1] % 4 == image.strides[0] % 16 == 0 for image in images)
+    return 4 // images[0].shape[2] if fits else 1
+
+
 def _give_back(device: Device, textures: list[moderngl.Texture]) -> None:
     for texture in textures:
         device.give(texture)
@@ -46,12 +52,13 @@ class GpuMapTile:
         self._device, (width, height), (form, images) = device, maps.size, _images(maps)
         self._size, self._taken = (width, height), list[moderngl.Texture]()
         self._give_back = weakref.finalize(self, _give_back, device, self._taken)
+        together = _points_per_texel(images)
         with device.session:
             for image in images:
-                texel = Texel(image.shape[2], "f4" if image.dtype.kind == "f" else "u2")
-                self._taken.append(device.take(self._size, texel))
-                device.upload(self._taken[-1], self._size, texel, rows_of(image))
-        self.defines: Defines = (("MAPS", form),)
+                texel = Texel(together * image.shape[2], "f4" if image.dtype.kind == "f" else "u2")
+                self._taken.append(device.take((width // together, height), texel))
+                device.upload(self._taken[-1], (width // together, height), texel, rows_of(image))
+        self.defines: Defines = (("MAPS", form), ("PER_TEXEL", str(together)))
         self.textures = dict(zip(("map_x", "map_y"), self._taken, strict=False))
         self.uniforms = {"map_size": self._size}
 
@@ -62,7 +69,7 @@ class GpuMapTile:
         found = np.empty((size[1], size[0], texel.components), np.float32)
         with device.session, device.scratch(size, texel) as target:
             source = PassSource("arrays/warp/reach", defines, texel)
-            device.run(source, target, size, self.textures, self.uniforms, cost=2 * (width + 1) * (height + 1))
+            device.run(source, target, size, self.textures, self.uniforms, cost=2 * (width + 4) * (height + 1))
             device.download(target, size, texel, rows_of(found))
         return found.astype(np.float64)
 

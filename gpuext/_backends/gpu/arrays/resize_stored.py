@@ -1,4 +1,4 @@
-"""The host's side of shaders/passes/arrays/resize_stored.glsl, which takes and gives arrays' bytes as they are."""
+"""The host's side of shaders/passes/arrays/stored, which takes and gives arrays' bytes as they are."""
 
 import functools
 import math
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuext._backends.gpu.arrays import values
+from gpuext._backends.gpu.arrays.cycles import cycle_layout
 from gpuext._backends.gpu.arrays.values import flags
 from gpuext._backends.gpu.device import Device
 from gpuext._backends.gpu.pass_source import Defines, PassSource, Texel
@@ -22,6 +23,8 @@ _MOST_TURNS = 4096
 _MOST_TAPS = 256
 _MOST_SKIPPED = 8
 """Where only one sample in so many is used, it is quicker to pick those out before the upload."""
+_LEAST_FOR_CYCLES = 1 << 18
+"""Numbers in and out. With fewer, a program for the one ratio would not repay its compiling."""
 
 
 class _Table(NamedTuple):
@@ -31,6 +34,20 @@ class _Table(NamedTuple):
     turns: int
     even: bool
     """Whether its texels are spreads."""
+
+
+class _Across(NamedTuple):
+    """A pass, as far as the taps along x decide it."""
+
+    name: str
+    held: slice
+    sent: Texel
+    words: int
+    """In a texel of the result."""
+    fetches: int
+    """Of one invocation, for each row. That counts the tables' too."""
+    defines: Defines
+    table: _Table | None = None
 
 
 def _held(taps: Taps) -> slice | None:
@@ -100,66 +117,90 @@ def _row_table(y: Stretch, z: Stretch) -> tuple[slice, _Table] | None:
     return held_slices, _Table(held_rows, table.astype(np.float32, order="C"), indices.shape[1], spreads is not None)
 
 
+def _by_cycles(array: Array, stretch: Stretch) -> _Across | None:
+    layout = cycle_layout(stretch, array.shape[3], array.itemsize, array.strides[1])
+    if layout is None:
+        return None
+    sent = Texel(layout.sent_words, "u4")
+    return _Across("cycles", layout.held, sent, layout.words, layout.fetches + 1, layout.defines)
+
+
+def _by_runs(array: Array, stretch: Stretch) -> _Across | None:
+    count, itemsize = array.shape[3], array.itemsize
+    if (table := _column_table(stretch, count, itemsize)) is None:
+        return None
+    words, pixels = _words_and_pixels(count, itemsize)
+    runs = "2" if table.even and table.turns <= 2 else "run_count"
+    defines = (("PIXELS", str(pixels)), ("RUNS", runs), *flags(EVEN_COLUMNS=table.even))
+    sent = Texel(4, "f4" if array.dtype.kind == "f" else f"u{itemsize}")
+    fetches = max(table.turns, 2) * (count + 1 + pixels * (not table.even)) + pixels
+    return _Across("runs", table.held, sent, words, fetches, defines, table)
+
+
 @functools.lru_cache(maxsize=64)
 def _type_defines(channels: Channels, nodata: tuple[complex, ...]) -> Defines:
-    count, itemsize = len(channels.indices), channels.dtype.itemsize
-    words, pixels = _words_and_pixels(count, itemsize)
-    numbers = {"CHANNELS": count, "BITS": 8 * itemsize, "WORDS": words, "PIXELS": pixels}
     codes = ", ".join(f"{code.real:.9e}" for code in nodata if math.isfinite(code.real))
     return (
         *values.value_defines(channels, moments=False),
-        *((name, str(number)) for name, number in numbers.items()),
+        ("CHANNELS", str(len(channels.indices))),
+        ("BITS", str(8 * channels.dtype.itemsize)),
         *flags(SIGNED=channels.dtype.kind == "i", GAPS=channels.gaps),
         *([("NODATA", codes)] if codes else []),
     )
 
 
-def resize_stored(device: Device, source: Source, result: Result, stretches: Sequence[Stretch], gaps: bool) -> bool:
-    dtype, count = source.values.dtype, source.values.shape[3]
-    if dtype not in _TYPES or result.values.dtype != dtype or count > 4:
+def _run(
+    device: Device, source: Source, result: Result, window: Array, across: _Across, rows: _Table, gaps: bool
+) -> bool:
+    out, (depth, height, width, count) = result.values, window.shape
+    channels = Channels(range(count), out.dtype, None, False, gaps, False, source.limits, source.detours[0])
+    defines = _type_defines(channels, source.nodata) + across.defines + flags(EVEN_ROWS=rows.even)
+    defines += (("WORDS", str(across.words)), ("ROWS", "2" if rows.even and rows.turns <= 2 else "row_count"))
+    made = Texel(across.words, "u4")
+    window_size = (math.ceil(width * count * out.itemsize / across.sent.size), depth * height)
+    size = (math.ceil(out.shape[2] * count * out.itemsize / made.size), out.shape[0] * out.shape[1])
+    tables = {"row_taps": rows} | ({"column_taps": across.table} if across.table else {})
+    longest = max(*window_size, *size, *(max(table.texels.shape) for table in tables.values()))
+    if math.prod(table.turns for table in tables.values()) > _MOST_TURNS or longest > device.max_size:
         return False
-    columns, slices_and_rows = _column_table(stretches[0], count, dtype.itemsize), _row_table(*stretches[1:])
-    if columns is None or slices_and_rows is None:
-        return False
-    slices, rows = slices_and_rows
-    window, out = source.values[slices, rows.held, columns.held], result.values
-    window_size = (math.ceil(window.shape[2] * count / 4), window.shape[0] * window.shape[1])
-    size = (columns.texels.shape[1], out.shape[0] * out.shape[1])
-    longest = max(*window_size, *columns.texels.shape, *rows.texels.shape)
-    if columns.turns * rows.turns > _MOST_TURNS or longest > device.max_size:
-        return False
-    enlarges = stretches[0].kernel.kind == "linear" and out.size > 2 * window.size
-    if enlarges and count == 1 and dtype.char in "Bf" and not source.nodata:
-        return False  # resize.glsl sends these as they are too, and enlarges each row only once
 
-    channels = Channels(range(count), dtype, None, False, gaps, False, source.limits, source.detours[0])
-    defines = _type_defines(channels, source.nodata) + flags(EVEN_COLUMNS=columns.even, EVEN_ROWS=rows.even)
-    defines += (("ROWS", "2" if rows.even and rows.turns <= 2 else "row_count"),)
-    defines += (("RUNS", "2" if columns.even and columns.turns <= 2 else "run_count"),)
-    words, pixels = _words_and_pixels(count, dtype.itemsize)
-    sent, made = Texel(4, "f4" if dtype.kind == "f" else f"u{dtype.itemsize}"), Texel(words, "u4")
-    missing = np.array([rule.missing for rule in result.rules], dtype).view(f"u{dtype.itemsize}").tolist()
+    missing = np.array([rule.missing for rule in result.rules], out.dtype).view(f"u{out.itemsize}").tolist()
     uniforms = {
         "row_count": rows.turns,
-        "run_count": columns.turns,
+        "run_count": across.table.turns if across.table else 0,
         "last_texel": window_size[0] - 1.0,
+        "last_sample": width - 1,
         "missing_bits": (*missing, 0, 0, 0)[:4],
         "least_valid": result.least_valid,
     }
     with device.session, ExitStack() as stack:
-        textures = {
-            "samples": stack.enter_context(device.scratch(window_size, sent)),
-            "row_taps": values.uploaded(device, stack, rows.texels),
-            "column_taps": values.uploaded(device, stack, columns.texels),
-        }
-        device.upload(textures["samples"], window_size, sent, values.rows_of(window))
+        textures = {name: values.uploaded(device, stack, table.texels) for name, table in tables.items()}
+        textures["samples"] = stack.enter_context(device.scratch(window_size, across.sent))
+        device.upload(textures["samples"], window_size, across.sent, values.rows_of(window))
         target = stack.enter_context(device.scratch(size, made))
-        cost = max(columns.turns, 2) * (max(rows.turns, 2) * (count + (not rows.even)) + pixels * (not columns.even))
-        device.run(
-            PassSource("arrays/resize_stored", defines, made), target, size, textures, uniforms, cost + pixels + 1
-        )
-        work = out if values.has_rows(out) else np.empty(out.shape, dtype)
+        cost = across.fetches * max(rows.turns, 2) + 1
+        device.run(PassSource(f"arrays/stored/{across.name}", defines, made), target, size, textures, uniforms, cost)
+        work = out if values.has_rows(out) else np.empty(out.shape, out.dtype)
         device.download(target, size, made, values.rows_of(work))
     if work is not out:
         out[:] = work
     return True
+
+
+def resize_stored(device: Device, source: Source, result: Result, stretches: Sequence[Stretch], gaps: bool) -> bool:
+    """False, with nothing done, if the general passes are needed or are quicker."""
+    array, out = source.values, result.values
+    if array.dtype not in _TYPES or out.dtype != array.dtype or array.shape[3] > 4:
+        return False
+    if (slices_and_rows := _row_table(*stretches[1:])) is None:
+        return False
+    slices, rows = slices_and_rows
+    array = array[slices, rows.held]
+    across = _by_cycles(array, stretches[0]) if array.size + out.size >= _LEAST_FOR_CYCLES else None
+    if (across := across or _by_runs(array, stretches[0])) is None:
+        return False
+    window = array[:, :, across.held]
+    enlarges = stretches[0].kernel.kind == "linear" and out.size > 2 * window.size
+    if across.table and enlarges and array.shape[3] == 1 and array.dtype.char in "Bf" and not source.nodata:
+        return False  # resize.glsl sends these as they are too, and enlarges each row only once
+    return _run(device, source, result, window, across, rows, gaps)
