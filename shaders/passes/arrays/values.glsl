@@ -3,7 +3,7 @@
 //     PERIOD    the channel is cyclic: vec4(low, high, span, 1 / span)
 //     WEIGHTED  each sample has a weight
 //     MOMENTS   one channel is summed as its moments; otherwise up to four are summed as they are
-//     WHOLE     results are rounded to whole numbers
+//     WHOLE     results are rounded to whole numbers; with NARROW, of at most 16 bits
 //     BYTES     values are 8-bit codes, seen as 0 to 1
 //     LIMITS    what results are clipped to: vec2(least, greatest)
 //     DETOURS   for each nodata value, vec4(code, turn, below, above): what a valid result becomes in its place
@@ -26,6 +26,12 @@ FLAT vec4 fill;
 FLAT float fill_weight;  // of what is outside, as samples of `fill`
 FLAT float least_valid;  // the share of a footprint that must be valid
 #define fill_blends (fill_weight > 0.0)
+
+// The quotient and the remainder, for a count under 2^20. Dividing integers is slow on some drivers.
+ivec2 divided(int count, int by) {
+    int quotient = int((float(count) + 0.5) * (1.0 / float(by)));
+    return ivec2(quotient, count - quotient * by);
+}
 
 float mark(uint bits) {
     return uintBitsToFloat(bits);
@@ -77,7 +83,10 @@ vec4 rounded(vec4 value) {
 #endif
     vec4 held = value;
 #ifdef WHOLE
-    held = mix(floor(value + (0.5 + TIE_SLACK)), value, greaterThan(abs(value), vec4(8388607.5)));  // whole already
+    held = floor(value + (0.5 + TIE_SLACK));
+#ifndef NARROW
+    held = mix(held, value, greaterThan(abs(value), vec4(8388607.5)));  // whole already
+#endif
 #ifdef PERIOD
     held = mix(held, vec4(ceil(low)), notEqual(clamp(held, ceil(low), ceil(high) - 1.0), held));
 #endif
@@ -97,7 +106,7 @@ vec4 rounded(vec4 value) {
     }
 #endif
 #ifdef BYTES
-    held /= 255.0;
+    held *= 1.0 / 255.0;
 #endif
     return held;
 }

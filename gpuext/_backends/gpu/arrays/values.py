@@ -42,9 +42,9 @@ def _limits(channels: Channels) -> str:
 
 
 def value_defines(channels: Channels, moments: bool) -> Defines:
-    defines = sample_defines(channels) + flags(
-        MOMENTS=moments, WHOLE=channels.dtype.kind != "f", BYTES=channels.as_bytes
-    )
+    whole = channels.dtype.kind != "f"
+    defines = sample_defines(channels) + flags(MOMENTS=moments, BYTES=channels.as_bytes)
+    defines += flags(WHOLE=whole, NARROW=whole and channels.dtype.itemsize <= 2)
     held = (detour for detour in channels.detours if abs(detour.code) <= float(np.finfo(np.float32).max))
     detours = ", ".join(f"vec4({', '.join(f'{number:.9e}' for number in detour)})" for detour in held)
     return (*defines, ("LIMITS", _limits(channels)), *([("DETOURS", detours)] if detours else []))

@@ -75,9 +75,8 @@ void read_columns(int first, float y, out mat2x4 pixels[SAMPLES]) {
 }
 
 uvec4 shade(ivec2 texel) {
-    // Integer division is slow on some drivers, and this is exact.
-    int cycle = int((float(texel.x * NUMBERS) + 0.5) * (1.0 / float(CYCLE.x * CHANNELS)));
-    int skipped = texel.x * NUMBERS - cycle * CYCLE.x * CHANNELS;
+    ivec2 start = divided(texel.x * NUMBERS, CYCLE.x * CHANNELS);
+    int cycle = start.x, skipped = start.y;
     mat2x4 pixels[SAMPLES];
     read_columns(cycle * CYCLE.y + CYCLE.z, float(texel.y), pixels);
 

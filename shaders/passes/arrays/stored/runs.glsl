@@ -86,7 +86,7 @@ uvec4 shade(ivec2 texel) {
         uvec4 bits = bits_of(sums[p]);
         for (int c = 0; c < CHANNELS; ++c) numbers[p * CHANNELS + c] = bits[c];
     }
-    return texel_of(numbers, texel.x * NUMBERS % CHANNELS);
+    return texel_of(numbers, divided(texel.x * NUMBERS, CHANNELS).y);
 }
 
 #include "gpuext/passes/entry.glsl"

@@ -31,7 +31,7 @@ vec4 result_of(Mean mean) {
 #if defined(MOMENTS)
     return vec4(mean_of(vec4(mean.inside.xyz, mean.outside)));
 #elif defined(BYTES)
-    return rounded(mean.inside + mean.outside * (fill / 255.0));
+    return rounded(mean.inside + mean.outside * (fill * (1.0 / 255.0)));
 #elif !defined(MARKS)
     return mean.outside > 1.0 - TIE_SLACK ? fill : rounded(mean.inside + mean.outside * fill);
 #else

@@ -47,16 +47,17 @@ uvec4 numbers_at(int x, int y) {
 #endif
 }
 
-// Drops the lowest bits of 128, up to 32 of them, and puts the lowest of `next` on top.
+// Drops the lowest bits of 128, from 1 to 32 of them, and puts the lowest of `next` on top.
 uvec4 shifted(uvec4 words, uint next, int bits) {
     uvec4 above = uvec4(words.yzw, next);
-    return bits == 32 ? above : words >> (bits & 31) | above << (-bits & 31);
+    return (words >> 1) >> (bits - 1) | above << (32 - bits);
 }
 
 // With three channels a texel may start inside its first pixel, whose earlier numbers then drop out.
 uvec4 shade(ivec2 at) {
     const int NUMBERS = WORDS * 32 / BITS;
-    int first = NUMBERS * at.x / COUNT, end = NUMBERS + NUMBERS * at.x % COUNT;
+    ivec2 start = divided(NUMBERS * at.x, COUNT);
+    int first = start.x, end = NUMBERS + start.y;
     uvec4 words = uvec4(0u);
     for (int n = 0; n < PIXELS; ++n) {
         uvec4 numbers = numbers_at(first + n, at.y);

@@ -11,7 +11,7 @@ uniform usampler2D samples;
 
 vec4 shade(ivec2 at) {
 #if COUNT == 3
-    int first = 3 * at.x / 4, skipped = 3 * at.x % 4;
+    int first = 3 * at.x >> 2, skipped = 3 * at.x & 3;
     vec4 left = vec4(fetch(samples, vec2(first, at.y))), right = vec4(fetch(samples, vec2(first + 1, at.y)));
     vec3 numbers = skipped == 0 ? left.xyz : skipped == 1 ? left.yzw : skipped == 2 ? vec3(left.zw, right.x) : vec3(left.w, right.xy);
     vec4 pixel = vec4(numbers, 0.0);
@@ -19,7 +19,7 @@ vec4 shade(ivec2 at) {
     vec4 pixel = vec4(fetch(samples, vec2(at)));
 #endif
 #if defined(BYTES)
-    return pixel / 255.0;
+    return pixel * (1.0 / 255.0);
 #elif defined(SIGNED)
     return pixel - float(1 << BITS) * step(float(1 << (BITS - 1)), pixel);
 #else
