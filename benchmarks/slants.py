@@ -10,7 +10,7 @@ import skimage.data
 
 import gpuext
 from benchmarks.harness import print_table
-from benchmarks.resample import TEXTURE_SIDE, VIEW, Array, ground_plane
+from benchmarks.resample import TEXTURE_SIDE, VIEW, Array, ground_plane, rolled
 
 PICTURES = ("brick", "astronaut", "coffee", "gravel", "grass", "checkerboard")
 ROLLS = (0, 10, 20, 30, 45, 70)
@@ -40,11 +40,6 @@ def tiled(name: str) -> Array:
     return np.tile(grey, (6, 4))[:TEXTURE_SIDE, :TEXTURE_SIDE].copy()
 
 
-def rolled(floor: Array, degrees: float) -> Array:
-    turn = cv2.getRotationMatrix2D((VIEW[0] / 2, VIEW[1] / 2), degrees, 1)
-    return np.asarray(floor @ np.vstack([turn, [0, 0, 1]]))
-
-
 def _places(matrix: Array, x: Array, y: Array) -> Array:
     u, v, w = np.tensordot(matrix, np.broadcast_arrays(x, y, 1.0), 1)
     return np.where(w * (matrix[2] @ [VIEW[0] / 2, VIEW[1] / 2, 1]) > 0, [u / w, v / w], -1e4)
@@ -58,12 +53,16 @@ def _supersampled(image: Array, matrix: Array, x: Array, y: Array, factor: int) 
 
 
 def scores(image: Array, matrix: Array, ctx: gpuext.Context | None) -> Scores:
+    return scores_of(gpuext.warp(image, matrix, VIEW, inverse=True, border="repeat", ctx=ctx), image, matrix)
+
+
+def scores_of(view: Array, image: Array, matrix: Array) -> Scores:
     """Over seeded pixels that show the floor, against 24x24 supersampling."""
     x, y = np.random.default_rng(0).integers(0, VIEW, (20 * _PIXELS, 2)).T
     on_floor = (np.abs(_places(matrix, x, y) - TEXTURE_SIDE / 2) < TEXTURE_SIDE / 2).all(0)
     x, y = x[on_floor][:_PIXELS], y[on_floor][:_PIXELS]
     truth = _supersampled(image, matrix, x, y, 24)
-    ours = gpuext.warp(image, matrix, VIEW, inverse=True, border="repeat", ctx=ctx)[y, x]
+    ours = view[y, x]
     steps = [_places(matrix, x + dx, y + dy) - _places(matrix, x, y) for dx, dy in np.eye(2)]
     shrinks = np.linalg.norm(steps, axis=1).max(0) > 1.15
     errors = (ours - truth, np.rint(_supersampled(image, matrix, x, y, 4)) - truth, (ours - truth)[shrinks])

@@ -61,6 +61,8 @@ class ProjectedTile(NamedTuple):
         return Projection(self.projection.matrix @ shift, tuple(map(len, box)))
 
     def footprint(self, box: Box) -> float:
+        if self.projection.affine:  # the same everywhere
+            return min(max(map(math.hypot, *self.projection.matrix[:-1, :-1].tolist())), FAR)
         return self.reach(box).footprint
 
     def reach(self, box: Box) -> Reach:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import gpuext
+from benchmarks import slants
 from gpuext._backends.gpu.device import Device
 from tests.api.arrays.reference import block_sums
 from tests.shaders.test_sources import validate
@@ -21,6 +22,15 @@ uniform sampler2D image;
 uniform vec2 size;
 out vec4 colour;
 void main() { colour = gpuext_area(image, gl_FragCoord.xy / size, 16); }"""
+FLOOR = """#version 330
+#include "gpuext/area.glsl"
+uniform sampler2D image;
+uniform mat3 matrix;
+out vec4 colour;
+void main() {
+    vec3 point = matrix * vec3(gl_FragCoord.xy - 0.5, 1.0);
+    colour = gpuext_area(image, (point.xy / point.z + 0.5) / vec2(textureSize(image, 0)), 16);
+}"""
 
 
 def test_the_area_include_gives_block_means(rng):
@@ -41,6 +51,23 @@ def test_the_area_include_gives_block_means(rng):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("roll", [0, 20, 45])
+def test_the_area_include_stays_sharp_on_a_rolled_floor(roll):
+    image, matrix = slants.tiled("brick"), slants.rolled(slants.FLOORS["steep"], roll)
+    with gpuext.Context("fragment") as ctx:
+        gl = ctx.moderngl
+        texture = gl.texture(image.shape, 1, image.astype(np.float32), dtype="f4")
+        texture.build_mipmaps()
+        texture.use(0)
+        program = gpuext.program(gl, vertex_shader=VERTEX, fragment_shader=FLOOR)
+        program["matrix"] = tuple(matrix.T.ravel())
+        target = gl.framebuffer(gl.texture(slants.VIEW, 1, dtype="f4"))
+        target.use()
+        gl.vertex_array(program, []).render(vertices=3)
+        view = np.frombuffer(target.read(components=1, dtype="f4"), np.float32).reshape(slants.VIEW[::-1])
+    assert slants.scores_of(view, image, matrix).ours >= 52
+
+
 def test_the_passes_are_valid(monkeypatch):
     sources = set()
     monkeypatch.setattr(Device, "run", lambda self, source, *_, **__: sources.add(source))
@@ -54,9 +81,14 @@ def test_the_passes_are_valid(monkeypatch):
         for period in (None, 1):
             gpuext.resize(np.zeros(4), 9, period=period, ctx=ctx)
         gpuext.resize(np.full(4, np.nan), 9, period=1, ctx=ctx)
+        ctx._owner.use().max_size = 4096
+        for dtype, width in itertools.product(("u1", "i2", "f4"), (200, 800)):
+            gpuext.resize(np.zeros((200, 400, 3), dtype), (width, 150), ctx=ctx)
     macros = {name for source in sources for name, _ in source.defines}
     assert macros >= {
         "NEARBY",
+        "CYCLE",
+        "RUNS",
         "PHASE",
         "ADDS",
         "EVEN",

@@ -65,6 +65,37 @@ def circular_mean_keeps_its_bound(trial: Trial) -> None:
     trial.compare("means of 4 angles", _beside(actual, expected, 1), expected, (64 + 4) * 2**-25 / np.abs(mean))
 
 
+@cases("plain")
+def large_resizes_by_simple_ratios(trial: Trial) -> None:
+    """These have a shader of their own."""
+    image = trial.rng.integers(0, 256, (240, 400, 3), np.uint8)
+    halved = (image.reshape(120, 2, 200, 2, 3).sum((1, 3)) + 2) // 4
+    trial.compare("halved", gpuext.resize(image, (200, 120), ctx=trial.ctx), halved, 0)
+    padded = np.pad(image.astype(int), ((0, 0), (1, 1), (0, 0)), "edge")
+    doubled = (3 * padded[:, 1:-1, None] + np.stack([padded[:, :-2], padded[:, 2:]], axis=2) + 2) // 4
+    trial.compare("doubled along x", gpuext.resize(image, (800, 240), ctx=trial.ctx), doubled.reshape(240, 800, 3), 0)
+
+
+@cases("plain")
+def fixed_point_maps(trial: Trial) -> None:
+    """A linear lookup in a ramp gives back its place."""
+    rows, columns = np.indices((12, 12), np.float32)
+    whole, parts = trial.rng.integers(0, 11, (5, 9, 2), np.int16), trial.rng.integers(0, 32, (5, 9, 2), np.uint16)
+    ramps, fractions = np.dstack([columns, rows]), parts[..., 0] + 32 * parts[..., 1]
+    actual = gpuext.remap(ramps, whole, fractions, filter="linear", ctx=trial.ctx)
+    trial.compare("places", actual, whole + parts / 32, 1e-5)
+
+
+@cases("period")
+def turned_volume(trial: Trial) -> None:
+    """The phase filter follows a wrapped ramp exactly."""
+    slopes, matrix = np.array([70, -45, 110]), np.array([[0.6, -0.5, 0.1, 4], [0.5, 0.6, 0, 1], [-0.1, 0.2, 0.8, 2]])
+    volume = (np.moveaxis(np.indices((10, 10, 10))[::-1], 0, -1) @ slopes % 360).astype(np.float32)
+    expected = (np.moveaxis(np.indices((4, 5, 6))[::-1], 0, -1) @ matrix[:, :3].T + matrix[:, 3]) @ slopes
+    actual = gpuext.warp(volume, matrix, (6, 5, 4), inverse=True, period=360, ctx=trial.ctx)
+    trial.compare("phases", _beside(actual, expected, 360), expected, 0.001)
+
+
 def _seeded_input(trial: Trial, kind: str, shape: tuple[int, ...], dtype: str) -> tuple[NDArray[Any], dict[str, Any]]:
     """Angles lie within a third of a turn, across the cut, so that every mean of them is well defined."""
     array = trial.rng.uniform(170, 235, shape)

@@ -71,7 +71,7 @@ class GpuPyramid:
         if not channels.plain:
             with ExitStack() as stack:
                 source = PassSource("arrays/warp/moments", values.sample_defines(channels), SUMS)
-                device.run(source, self.atlas, size, values.sample_textures(device, stack, samples), {})
+                device.run(source, self.atlas, size, values.sample_textures(device, stack, samples), {}, cost=3)
         elif (samples.values.dtype == dtype and self._texel.held == self._texel) or _converts_on_the_cpu(device):
             device.upload(self.atlas, size, self._texel, values.rows_of(samples.values.astype(dtype, copy=False)))
         else:
@@ -85,7 +85,7 @@ class GpuPyramid:
         source = PassSource("arrays/warp/unpack", numbers + flags(BYTES=as_bytes, SIGNED=kind == "i"), self._texel.held)
         with device.scratch(sent_size, sent) as texture:
             device.upload(texture, sent_size, sent, values.rows_of(stored))
-            device.run(source, self.atlas, size, {"samples": texture}, {})
+            device.run(source, self.atlas, size, {"samples": texture}, {}, cost=2)
 
     def _halve(self, index: int, as_bytes: bool) -> None:
         device, texel, (finer, coarser) = self._device, self._texel.held, self._windows[index - 1 : index + 1]
@@ -97,7 +97,7 @@ class GpuPyramid:
         stride = images.padded_stride(size[0] * texel.size)
         # A pass may not draw into the texture that it reads, even elsewhere in it.
         with device.scratch(size, texel) as target, device.scratch_buffer(stride * size[1]) as buffer:
-            device.run(source, target, size, {"atlas": self.atlas}, uniforms)
+            device.run(source, target, size, {"atlas": self.atlas}, uniforms, cost=9)
             rows = BufferRows(buffer, 0, stride)
             device.download(target, size, texel, rows)
             binding = device.bind_for_edit(self.atlas)

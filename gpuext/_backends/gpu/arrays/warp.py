@@ -26,7 +26,7 @@ def _lookup_defines(lookup: Lookup) -> Defines:
 def _most_fetches(lookup: Lookup, mapping: Mapping) -> int:
     """For one pixel."""
     if lookup.filter not in MIPMAPPED_FILTERS:
-        return 16
+        return 18 if len(lookup.border) == 3 else 12
     if isinstance(mapping, Projection) and len(mapping.size) == 3:
         return 8 * min(math.ceil(mapping.reach().footprint) ** 3, 4096) + 16
     return 8 * max(lookup.anisotropy, 8) + 32
