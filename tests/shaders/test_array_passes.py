@@ -68,6 +68,7 @@ def test_the_area_include_stays_sharp_on_a_rolled_floor(roll):
     assert slants.scores_of(view, image, matrix).ours >= 52
 
 
+@pytest.mark.slow
 def test_the_passes_are_valid(monkeypatch):
     sources = set()
     monkeypatch.setattr(Device, "run", lambda self, source, *_, **__: sources.add(source))
@@ -117,6 +118,7 @@ for seed in range(16):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 @pytest.mark.parametrize("driver", ["softpipe", "zink"])
 def test_other_drivers_agree_with_the_cpu(driver, environment, tmp_path, pytestconfig):

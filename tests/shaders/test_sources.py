@@ -45,7 +45,8 @@ def test_every_pass_that_the_conformance_cases_build_is_valid(contexts, monkeypa
             run_case(case, contexts("fragment"), contexts("cpu"), seed=0)
         except Exception:
             continue  # nothing was shaded, so it stops at its first check
-    assert {source.name for source in sources} == {"transfer", "sample", "shrink"} and len(sources) > 200
+    names = {source.name for source in sources}
+    assert names >= {"transfer", "sample", "shrink", "arrays/resize", "arrays/warp/image"} and len(sources) > 200
     for index, source in enumerate(sorted(sources)):
         for compute in (False, True) if source.name != "transfer" else (index % 2,):
             validate(source.text(compute), "comp" if compute else "frag")

@@ -111,7 +111,8 @@ def _seeded_input(trial: Trial, kind: str, shape: tuple[int, ...], dtype: str) -
 
 
 def _check_seeded(function: str, kind: str, trial: Trial) -> None:
-    types = {"plain": [("u1", (3,)), ("f4", ())], "gaps": [("i2", ())]}.get(kind, [("f4", ())])
+    types: list[tuple[str, tuple[int, ...]]] = [("u1", (3,))] if kind == "plain" else []
+    types.append(("i2" if kind == "gaps" else "f4", ()))
     filters = ("area", "lanczos" if function == "resize" else "cubic", "anisotropic")
     for (dtype, channels), filter in itertools.product(types, filters):
         array, options = _seeded_input(trial, kind, (trial.choose(range(20, 40)), 37, *channels), dtype)

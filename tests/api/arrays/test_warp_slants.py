@@ -9,6 +9,7 @@ from benchmarks import slants
 from tests.api.arrays.reference import maps_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("picture", "floor", "roll"),
     [("brick", "steep", 45), ("brick", "grazing", 20), ("gravel", "steep, far off", 30), ("coffee", "gentle", 10)],

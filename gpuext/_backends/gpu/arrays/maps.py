@@ -29,9 +29,9 @@ def _images(maps: Maps) -> tuple[str, list[Array]]:
     pairs = _pairs(maps)
     if maps.fractions is not None:
         pairs = np.stack([maps.x, maps.y], axis=-1) if pairs is None else pairs
-        parts = (pairs, maps.fractions[..., None])
+        parts = [pairs, maps.fractions[..., None]]
         return "FIXED_POINT", [part.astype(part.dtype.newbyteorder("="), copy=False) for part in parts]
-    form, parts = ("PLANES", (maps.x[..., None], maps.y[..., None])) if pairs is None else ("PAIRS", (pairs,))
+    form, parts = ("PLANES", [maps.x[..., None], maps.y[..., None]]) if pairs is None else ("PAIRS", [pairs])
     with np.errstate(over="ignore"):
         return form, [part.astype(np.float32, copy=False) for part in parts]
 

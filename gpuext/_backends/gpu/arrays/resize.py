@@ -103,9 +103,8 @@ def _resized(
                 role += flags(PHASE=step.unwraps, CHAIN=step.unwraps and step.taps.indices.shape[1] > 2)
                 role += flags(AFTER_PHASE=n and steps[n - 1].unwraps and not step.unwraps, ADDS=final and earlier)
                 source = PassSource("arrays/resize", defines + role, result_texel if last else SUMS)
-                device.run(
-                    source, target, step.size, textures | (earlier if final else {}), uniforms, cost=20 * len(table)
-                )
+                inputs = {**textures, **earlier} if final else textures
+                device.run(source, target, step.size, inputs, uniforms, cost=20 * len(table))
                 textures = {"samples": target}
     return target, packed
 
