@@ -76,7 +76,8 @@ def _layout_word(name: str, has_size: bool) -> str | None:
     """A layout's own name counts before one that gives only the subsampling, or that may be any word."""
     if (suffix := PurePath(name).suffix[1:]) in FORMAT_NAMES:
         return suffix
-    exact = sorted(FORMAT_NAMES.keys() - {*SAMPLING_WORDS, *_PLAIN_WORDS}, key=len, reverse=True)
+    present = {word for word in FORMAT_NAMES if word in name}  # a pattern of them all is slow to compile
+    exact = sorted(present - {*SAMPLING_WORDS, *_PLAIN_WORDS}, key=len, reverse=True)
     for words in (exact, SAMPLING_WORDS, (*_PLAIN_WORDS, "p?4(?:20|22|44)") if has_size else ()):
         if words and (match := _last_word("|".join(words), name, glued=_DEPTH)):
             return match[0] if match[0] in FORMAT_NAMES else f"yuv{match[0][-3:]}"
