@@ -19,8 +19,8 @@ from gpuext._media.video.source import SourceOptions
 
 _HD, _UHD, _WINDOW = (1920, 1080), (3840, 2160), (1280, 720)
 _CLIP_FRAMES = 12
-_WARM_FRAMES, _TIMED_FRAMES = 24, 96
-_MEMORY_FRAMES = 2000
+_WARM_FRAMES, _TIMED_FRAMES = 12, 72
+_MEMORY_FRAMES = 1000
 _FFPLAY_INPUTS = {
     "uyvy": "-f rawvideo -pixel_format uyvy422",
     "nv12": "-f rawvideo -pixel_format nv12",
