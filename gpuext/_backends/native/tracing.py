@@ -19,7 +19,7 @@ def _vector_type() -> Any:
     from numba.core import types
     from numba.extending import models, register_model
 
-    class VectorType(types.Type):
+    class VectorType(types.Type):  # type: ignore[misc]
         def __init__(self, dtype: str, lanes: int) -> None:
             self.element, self.lanes = dtype, lanes
             super().__init__(f"{dtype}x{lanes}")
@@ -44,9 +44,9 @@ def _from_numba(kind: Any, value: Any) -> Any:
     if isinstance(kind, _vector_type()):
         return Vector(value, kind.element, kind.lanes)
     if not hasattr(kind, "types"):
-        from numba.core.types import unliteral
+        import numba
 
-        return Vector(value, np.dtype(unliteral(kind).name).str[1:], 1)
+        return Vector(value, np.dtype(numba.types.unliteral(kind).name).str[1:], 1)
     parts = [_from_numba(part, builders[-1].extract_value(value, n)) for n, part in enumerate(kind.types)]
     return kind.instance_class(*parts) if hasattr(kind, "instance_class") else parts
 
@@ -60,7 +60,7 @@ def _to_numba(context: Any, traced_value: Any) -> Any:
 
 def traced(function: Callable[..., Any]) -> Callable[..., Any]:
     """Makes a function of Vectors, and of lists and named tuples of them, callable from Numba."""
-    from numba.core import types
+    from numba import types
     from numba.core.registry import cpu_target
     from numba.extending import intrinsic
 

@@ -12,10 +12,12 @@ from llvmlite import ir
 from gpuext._backends.native.machine_code import processor
 
 Operand: TypeAlias = "Vector | float"
+Gatherer: TypeAlias = "Callable[[Vector, str], Vector]"
 _Branch: TypeAlias = "Callable[[], Sequence[Vector] | None]"
 
 _name, _features = processor()
-LANES = 16 if "+avx512bw" in _features else 8
+_AVX512 = "+avx512bw" in _features
+LANES = 16 if _AVX512 else 8
 """Of 32 bits. Where registers are narrower, LLVM uses two."""
 
 builders: list[Any] = []
@@ -198,10 +200,10 @@ def shuffle(vectors: Sequence[Vector], indices: Sequence[int]) -> Vector:
     """The chosen lanes of vectors of one length, laid end to end. Lane -1 may hold anything."""
     builder, first, index_type = builders[-1], vectors[0], ir.IntType(32)
     if first.lanes == 1:
-        value = ir_type(first.dtype, len(vectors) + 1)(ir.Undefined)
+        value = ir_type(first.dtype, max(len(vectors), 2))(ir.Undefined)
         for lane, scalar in enumerate(vectors):
             value = builder.insert_element(value, scalar.value, index_type(lane))
-        vectors = [Vector(value, first.dtype, len(vectors) + 1)]
+        vectors = [Vector(value, first.dtype, max(len(vectors), 2))]
     while len(vectors) > 2:
         vectors = [shuffle(vectors[n : n + 2], range(2 * vectors[0].lanes)) for n in range(0, len(vectors), 2)]
     if len(indices) == 1:
@@ -251,12 +253,34 @@ def store(address: Operand, vector: Vector) -> None:
         builders[-1].store(vector.value, _pointer(address, vector.value.type), align=1)
 
 
-def gather(addresses: Vector, dtype: str) -> Vector:
-    builder, lanes = builders[-1], addresses.lanes
-    result, element = ir_type(dtype, lanes), f"{'f' if dtype[0] == 'f' else 'i'}{8 * int(dtype[1:])}"
-    pointers = builder.inttoptr(addresses.value, ir.VectorType(result.element.as_pointer(), lanes))
-    arguments = (pointers, ir.IntType(32)(1), spread(1, "b1", lanes).value, result(ir.Undefined))
-    return Vector(_intrinsic(f"llvm.masked.gather.v{lanes}{element}.v{lanes}p0", result, *arguments), dtype, lanes)
+def _through_memory(vector: Vector) -> list[Vector]:
+    """Its lanes. Taking them from the register is slower, and an atomic load keeps LLVM from doing so."""
+    slot, element = _on_stack(vector), ir_type(vector.dtype, 1)
+    pointers = (_pointer(slot + lane * vector.size, element) for lane in range(vector.lanes))
+    return [Vector(builders[-1].load_atomic(at, "monotonic", vector.size), vector.dtype, 1) for at in pointers]
+
+
+def gatherer(offsets: Vector) -> Gatherer:
+    """Gives a function of an address and a type, which loads the elements that lie these signed offsets from it."""
+    builder, lanes = builders[-1], offsets.lanes
+    if not _AVX512:  # before AVX-512, an instruction that gathers is slower than its loads
+        each = [offset.to("i8") for offset in _through_memory(offsets)]
+        return lambda base, dtype: joined([load(base + offset, dtype) for offset in each])
+
+    def gather(base: Vector, dtype: str) -> Vector:
+        result, element = ir_type(dtype, lanes), f"{'f' if dtype[0] == 'f' else 'i'}{8 * int(dtype[1:])}"
+        pointers = builder.gep(_pointer(base, ir.IntType(8)), [offsets.value])
+        pointers.type = ir.VectorType(pointers.type, lanes)  # which llvmlite does not work out
+        pointers = builder.bitcast(pointers, ir.VectorType(result.element.as_pointer(), lanes))
+        arguments = (pointers, ir.IntType(32)(1), spread(1, "b1", lanes).value, result(ir.Undefined))
+        return Vector(_intrinsic(f"llvm.masked.gather.v{lanes}{element}.v{lanes}p0", result, *arguments), dtype, lanes)
+
+    return gather
+
+
+def prefetch(address: Vector) -> None:
+    """Any address will do."""
+    _intrinsic("llvm.prefetch.p0", ir.VoidType(), _pointer(address, ir.IntType(8)), *map(ir.IntType(32), (0, 3, 1)))
 
 
 def copy(target: Operand, source: Operand, size: Vector) -> None:

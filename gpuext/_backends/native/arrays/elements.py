@@ -11,10 +11,11 @@ from typing import NamedTuple
 from gpuext._backends.native.memory import Whole
 from gpuext._backends.native.vectors import (
     LANES,
+    Gatherer,
     Operand,
     Vector,
     branch,
-    gather,
+    gatherer,
     interleaved,
     lane_numbers,
     load_some,
@@ -80,12 +81,12 @@ def narrowed(values: Vector, dtype: str) -> Vector:
     return _from_half(_to_half(values.to("f4"))) if dtype[1:] == "f2" else values.to(held_type(dtype))
 
 
-def gather_run(addresses: Vector, dtype: str, count: int, spare: int = 0) -> list[Vector]:
-    """So many neighbouring elements from each address. `spare` bytes after them may be read too."""
+def gather_run(gather: Gatherer, base: Vector, dtype: str, count: int, spare: int = 0) -> list[Vector]:
+    """So many neighbouring elements from each place. `spare` bytes after them may be read too."""
     size, elements = size_of(dtype), list[Vector]()
     while (wanted := (count - len(elements)) * size) > 0:
         width = next(n for n in (8, 4, 2, 1) if n <= wanted + spare and n < 2 * max(wanted, 4))
-        words = gather(addresses + len(elements) * size, f"u{width}")
+        words = gather(base + len(elements) * size, f"u{width}")
         parts = [words.view("u4")[0::2], words.view("u4")[1::2]] if width > max(size, 4) else [words]
         fields = [(part >> 8 * n).to(f"u{size}") for part in parts for n in range(0, part.size, size)]
         elements += [decoded(field, dtype) for field in fields]
@@ -94,7 +95,7 @@ def gather_run(addresses: Vector, dtype: str, count: int, spare: int = 0) -> lis
 
 def _is_packed(grid: Grid, dtype: str, channels: int) -> Vector:
     packed = grid.x == channels * size_of(dtype)
-    return packed & (grid.channel == size_of(dtype)) if channels > 1 else packed  # type: ignore[return-value]
+    return packed & (grid.channel == size_of(dtype)) if channels > 1 else packed
 
 
 def read_pixels(grid: Grid, address: Vector, dtype: str, channels: int, count: Vector) -> Vector:
@@ -102,8 +103,8 @@ def read_pixels(grid: Grid, address: Vector, dtype: str, channels: int, count: V
     bits = f"u{size_of(dtype)}"
 
     def scattered() -> list[Vector]:
-        addresses = minimum(lane_numbers("i8"), count - 1) * grid.x + address
-        return [interleaved([gather(addresses + grid.channel * n, bits) for n in range(channels)])]
+        gather = gatherer(minimum(lane_numbers("i8"), count - 1) * grid.x)
+        return [interleaved([gather(address + grid.channel * n, bits) for n in range(channels)])]
 
     def packed() -> list[Vector]:
         return [load_some(address, bits, LANES * channels, count * grid.x)]

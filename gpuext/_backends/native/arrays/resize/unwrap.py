@@ -18,7 +18,7 @@ from gpuext._backends.native.arrays.values import Form, Moments
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import Whole, read_record, record_reader
 from gpuext._backends.native.tracing import traced
-from gpuext._backends.native.vectors import LANES, Vector, branch, gather, load, spread, store, where
+from gpuext._backends.native.vectors import LANES, Vector, branch, gatherer, load, spread, store, where
 
 
 class Unwrap(NamedTuple):
@@ -53,8 +53,8 @@ def unwrap(form: Form, along_row: bool, sharp: bool, gives_moments: bool) -> Cal
     def tap_at(node: Unwrap, scratch: Vector, x: Vector, tap: Vector) -> tuple[Moments, Vector]:
         if along_row:
             at, row = x * node.table.taps + tap * LANES, load(scratch + node.batch, "i8")
-            places = load(node.table.indices + 4 * at, "i4", LANES).to("i8") * size + row
-            planes = [gather(places + node.source.plane_bytes * n, work) for n in range(count)]
+            gather = gatherer(load(node.table.indices + 4 * at, "i4", LANES) * size)
+            planes = [gather(row + node.source.plane_bytes * n, work) for n in range(count)]
             weight = load(node.table.weights + size * at, work, LANES)
         else:
             entry = scratch + node.batch + 16 * tap

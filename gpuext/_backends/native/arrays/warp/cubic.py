@@ -1,6 +1,7 @@
 """The stage of Catmull-Rom's cubic, over 4x4 samples. It returns whether any pixel also needs `area`."""
 
 import functools
+import operator
 from collections.abc import Callable, Sequence
 
 from gpuext._backends.native.arrays import angles, values
@@ -67,7 +68,7 @@ def cubic(texels: Texels) -> Callable[..., int]:
     def summed(job: Vector, samples: Sequence[_Planes], weights: _Planes) -> _Planes:
         valid, inside, bulks, *planes = zip(*samples, strict=True)
         bulk, circle = (
-            sum(abs(weight) * part for weight, part in zip(weights, bulks, strict=True)),
+            functools.reduce(operator.add, map(operator.mul, map(abs, weights), bulks)),
             values.meaning_of(job).circle,
         )
         if unwraps:
@@ -84,7 +85,7 @@ def cubic(texels: Texels) -> Callable[..., int]:
         firsts, ones = [place.apply("floor") - 1 for place in (column, line)], [spread(1, work, LANES)] * 3
 
         def interior() -> _Planes:
-            planes = zip(*reading.run_at(texels, job, firsts, image, [offset + 1], 4), strict=True)
+            planes = zip(*reading.runs_at(texels, job, firsts, image, 4)(offset + 1), strict=True)
             return [*ones, *(_sum_about_second(plane, _weights(column)) for plane in planes)]
 
         def near_edge() -> _Planes:

@@ -14,7 +14,7 @@ from gpuext._backends.native.arrays.warp.stages import COUNTS, LEVEL, SIDES, TOT
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record
 from gpuext._backends.native.tracing import traced
-from gpuext._backends.native.vectors import LANES, Vector, branch, clip, maximum, minimum, series, spread, where
+from gpuext._backends.native.vectors import LANES, Operand, Vector, branch, clip, maximum, minimum, series, spread, where
 from gpuext._descriptions.arrays.resampling import SHRINK_SLACK
 from gpuext._descriptions.gl.sampler import RATIO_SLACK
 
@@ -63,7 +63,7 @@ def _area(sides: _Sides, anisotropy: Vector) -> _Grid:
     ((ax, ay), (bx, by)), most = sides, maximum(2 * anisotropy, 16)
     lengths = [maximum(_length(side), 1e-6) for side in sides]
     longest, area = maximum(*lengths), abs(ax * by - ay * bx)
-    limits = (6, maximum(2 * anisotropy, 6), (2 * most).apply("sqrt"))
+    limits: list[Operand] = [6, maximum(2 * anisotropy, 6), (2 * most).apply("sqrt")]
     excesses = (
         size * (1 / (limit + SHRINK_SLACK))
         for size, limit in zip((area / longest, longest, area.apply("sqrt")), limits, strict=True)

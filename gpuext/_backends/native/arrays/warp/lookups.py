@@ -46,8 +46,8 @@ def _lookup(
     weights = [] if nearest else [place - first for place, first in zip(at, firsts, strict=True)]
 
     def interior() -> list[Vector]:
-        run = functools.cache(lambda steps: reading.run_at(texels, level.job, firsts, image, steps, 2 - nearest))
-        return [spread(1, work, LANES), *_blended(lambda steps: run(steps[1:])[sum(steps[:1])], weights, False)]
+        run = functools.cache(reading.runs_at(texels, level.job, firsts, image, 2 - nearest))
+        return [spread(1, work, LANES), *_blended(lambda steps: run(*steps[1:])[sum(steps[:1])], weights, False)]
 
     def near_edge() -> list[Vector]:
         def corner(steps: tuple[int, ...]) -> list[Vector]:
@@ -93,8 +93,10 @@ def one_lookup(texels: Texels, nearest: bool) -> Callable[..., int]:
 
 @kernel
 def many_lookups(texels: Texels) -> Callable[..., int]:
-    """Each pixel counts through its own grid. Sums are of differences from a lookup, so equal values stay so."""
+    """Each pixel counts through its own grid."""
     work, dimensions, count = texels.form.work, texels.dimensions, 1 + texels.planes
+    # Sums of differences from one lookup keep equal values exactly so. For small integers, rounding does that.
+    anchored = not texels.channels or work == "f8" or texels.reading.dtype[1] == "f"
 
     @traced
     def begin(level: Vector, scratch: Vector, x: Vector) -> list[Vector]:
@@ -135,6 +137,8 @@ def many_lookups(texels: Texels) -> Callable[..., int]:
             for part, side, scale in zip(at, stages_of(address)[-3:], scales, strict=False)
         ]
         found = _lookup(texels, False, address, level, pixel_of(start)[2], at)
+        if not anchored:
+            return [sums[0] + share, *(new * share + rest for new, rest in zip(found, sums[1:], strict=True))]
         anchors = [where(sums[0] > 0, *pair) for pair in zip(sums[1 : 1 + count], found, strict=True)]
         rests = zip(found, anchors, sums[1 + count :], strict=True)
         return [sums[0] + share, *anchors, *((new - anchor) * share + rest for new, anchor, rest in rests)]
@@ -142,13 +146,13 @@ def many_lookups(texels: Texels) -> Callable[..., int]:
     @traced
     def sums_at(scratch: Vector, x: Vector) -> list[Vector]:
         """The share that is done, the anchors, which are the means in a finer level, and the sums of differences."""
-        return get(scratch, TOTAL, 1 + count, x, work) + [spread(0, work, LANES)] * count
+        total, *means = get(scratch, TOTAL, 1 + count, x, work)
+        return [total, *means, *[spread(0, work, LANES)] * count] if anchored else [total, *(total * m for m in means)]
 
     @traced
     def keep(scratch: Vector, x: Vector, sums: list[Vector]) -> None:
-        per_total = 1 / maximum(sums[0], 1e-30)
-        pairs = zip(sums[1 : 1 + count], sums[1 + count :], strict=True)
-        put(scratch, TOTAL, x, [sums[0], *(rest * per_total + anchor for anchor, rest in pairs)])
+        means = [rest / maximum(sums[0], 1e-30) for rest in sums[-count:]]
+        put(scratch, TOTAL, x, [sums[0], *(map(operator.add, means, sums[1:]) if anchored else means)])
 
     remains = traced(lambda cursor: (cursor[0] > 0).any())
 

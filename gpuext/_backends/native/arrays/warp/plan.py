@@ -26,7 +26,7 @@ from gpuext._backends.native.arrays.warp.stages import (
     Stages,
     warp_tiles,
 )
-from gpuext._backends.native.arrays.warp.texels import Texels
+from gpuext._backends.native.arrays.warp.texels import Texels, is_vast
 from gpuext._backends.native.memory import address_of, address_of_bytes, packed, scratch
 from gpuext._descriptions.arrays.geometry import Geometry, Projection
 from gpuext._descriptions.arrays.job import Result, Source
@@ -75,7 +75,7 @@ def _mapping_of(geometry: Geometry, lookup: Lookup) -> _Mapping:
 
 
 @functools.lru_cache(maxsize=256)
-def _groups(terms: Terms, channels: range, dimensions: int, layout: str, hopeful: bool) -> list[_Group]:
+def _groups(terms: Terms, channels: range, dimensions: int, layout: str, vast: bool, hopeful: bool) -> list[_Group]:
     def groups() -> Iterator[_Group]:
         weighted = bool(terms.reading.weights)
         forms = itertools.groupby(
@@ -88,7 +88,14 @@ def _groups(terms: Terms, channels: range, dimensions: int, layout: str, hopeful
                 ours = "runs" if len(group) < len(terms.periods) and layout == "packed" else layout
                 yield _Group(
                     group,
-                    Texels(form, terms.reading, dimensions, len(group) * form.plain, ours if form.plain else "strided"),
+                    Texels(
+                        form,
+                        terms.reading,
+                        dimensions,
+                        len(group) * form.plain,
+                        ours if form.plain else "strided",
+                        vast,
+                    ),
                 )
 
     return list(groups())
@@ -137,6 +144,7 @@ class Warper:
         self._source, self._keep = source, keep
         self._pyramids: dict[_Group, Pyramid] = {}
         self._has_gaps: set[range] = set()
+        self._vast = any(map(is_vast, (source.values, *source.masks, *source.weights)))
 
     def release(self) -> None:
         self._pyramids.clear()
@@ -196,10 +204,10 @@ class Warper:
     def warp_into(self, result: Result, geometry: Geometry, lookup: Lookup) -> None:
         values, terms, mapping = self._source.values, terms_of(self._source, result), _mapping_of(geometry, lookup)
         layout = "packed" if is_packed(values) else "runs" if values.strides[3] == values.itemsize else "strided"
-        groups = _groups(terms, range(values.shape[3]), len(geometry.size), layout, True)
+        groups = _groups(terms, range(values.shape[3]), len(geometry.size), layout, self._vast, True)
         for group in groups if len(groups) == 1 else reported(groups):
             if group.channels in self._has_gaps or not self._warp_group(terms, group, result, geometry, mapping):
                 self._has_gaps.add(group.channels)
                 self._pyramids.pop(group, None)
-                for with_gaps in _groups(terms, group.channels, len(geometry.size), layout, False):
+                for with_gaps in _groups(terms, group.channels, len(geometry.size), layout, self._vast, False):
                     self._warp_group(terms, with_gaps, result, geometry, mapping)

@@ -73,9 +73,10 @@ class Pyramid:
         self.levels = {0: source}
         self.count = max(source.size[:2]).bit_length()
         dtype = OUR_ORDER + (terms.reading.dtype[1:] if texels.channels else texels.form.work)
-        self.texels = Texels(Form(texels.form.work), Reading(np.dtype(dtype).str), 2, texels.planes, "packed")
-        """Of every level but the first."""
         self.large = math.prod(source.size) // 4 * texels.planes * int(dtype[2]) > _MOST_BYTES_IN_MEMORY
+        reading = Reading(np.dtype(dtype).str)
+        self.texels = Texels(Form(texels.form.work), reading, 2, texels.planes, "packed", vast=self.large)
+        """Of every level but the first."""
 
     def size(self, level: int) -> tuple[int, ...]:
         return tuple(max(side >> level, 1) for side in self.levels[0].size[:2])

@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from gpuext._backends.native.arrays import values
@@ -10,10 +10,15 @@ from gpuext._backends.native.arrays.elements import Grid, gather_run, size_of
 from gpuext._backends.native.arrays.values import Form, Job, Moments, Reading
 from gpuext._backends.native.arrays.warp.stages import Side
 from gpuext._backends.native.memory import read_record
-from gpuext._backends.native.vectors import Operand, Vector, branch, clip, minimum, where
+from gpuext._backends.native.vectors import Gatherer, Operand, Vector, branch, clip, gatherer, minimum, prefetch, where
+from gpuext._descriptions.arrays.resampling import Array
 
 _SPARE_BYTES = 3
 """A run of texels is read in whole words, where the row has this much more."""
+_ROWS_AHEAD = 2
+
+Runs = Callable[..., list[list[Vector]]]
+"""From steps along y and z: the channels of some texels along x."""
 
 
 class Texels(NamedTuple):
@@ -24,6 +29,8 @@ class Texels(NamedTuple):
     """Of a plain source; 0 for the moments of one channel."""
     layout: str
     """ "packed" pixels, "runs" of neighbouring channels, or "strided"."""
+    vast: bool = False
+    """Whether offsets need more than 32 bits."""
 
     @property
     def planes(self) -> int:
@@ -36,6 +43,10 @@ class Index(NamedTuple):
     at: Vector
     """Always within the level."""
     inside: Vector
+
+
+def is_vast(array: Array) -> bool:
+    return sum(map(operator.mul, array.shape, map(abs, array.strides))) >= 1 << 31
 
 
 def folded(place: Vector, side: Side) -> Vector:
@@ -57,17 +68,19 @@ def index_of(whole: Vector, size: Operand, side: Side) -> Index:
     return Index(within.to("i4"), (within == whole) | (side.constant == 0))
 
 
-def _addresses(grid: Grid, at: Sequence[Vector], image: Vector, step: Operand) -> Vector:
-    strides = (step, grid.y, grid.z)
-    offsets = (index.to("u4").to("i8") * stride for index, stride in zip(at, strides, strict=False))
-    return functools.reduce(operator.add, offsets) + (image * grid.z + grid.address if len(at) == 2 else grid.address)
+def _places(texels: Texels, grid: Grid, at: Sequence[Vector], image: Vector, step: Operand) -> tuple[Gatherer, Vector]:
+    offsets = (
+        index.to("u4").to("i8" if texels.vast else "i4") * stride
+        for index, stride in zip(at, (step, grid.y, grid.z), strict=False)
+    )
+    return gatherer(functools.reduce(operator.add, offsets)), grid.address + (image * grid.z if len(at) == 2 else 0)
 
 
 def state_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vector) -> tuple[Moments, Vector | None]:
     """With the shares of what is outside, whatever the form. Also gives the weights."""
 
     def read(grid: Grid, dtype: str) -> Vector:
-        return gather_run(_addresses(grid, [index.at for index in indices], image, grid.x), dtype, 1)[0]
+        return gather_run(*_places(texels, grid, [index.at for index in indices], image, grid.x), dtype, 1)[0]
 
     inside = functools.reduce(operator.and_, (index.inside for index in indices))
     return values.sample_state(texels.form._replace(outside=True), texels.reading, job, read, inside)
@@ -84,28 +97,33 @@ def texel_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vecto
     if not texels.channels:
         return [*planes_of(texels, job, *state_at(texels, job, indices, image)), inside.to(work)]
     grid, dtype = read_record(Job, job).source, texels.reading.dtype
-    addresses = _addresses(grid, [index.at for index in indices], image, grid.x)
+    gather, base = _places(texels, grid, [index.at for index in indices], image, grid.x)
     if texels.layout == "strided":
-        held = [gather_run(addresses + grid.channel * n, dtype, 1)[0] for n in range(texels.channels)]
+        held = [gather_run(gather, base + grid.channel * n, dtype, 1)[0] for n in range(texels.channels)]
     else:
-        held = gather_run(addresses, dtype, texels.channels)
+        held = gather_run(gather, base, dtype, texels.channels)
     return [*(where(inside, part.to(work), 0) for part in held), inside.to(work)]
 
 
 def is_interior(texels: Texels, firsts: Sequence[Vector], sizes: Sequence[Operand], count: int) -> Vector:
-    """Whether `run_at` can read so many texels along each axis, from all these places."""
+    """Whether `runs_at` can read so many texels along each axis, from all these places."""
     spare = -(-_SPARE_BYTES // (texels.channels * size_of(texels.reading.dtype)))
     limits = (size - (count + (0 if n else spare)) for n, size in enumerate(sizes))
     fits = ((first >= 0) & (first <= limit) for first, limit in zip(firsts, limits, strict=True))
     return functools.reduce(operator.and_, fits).all()
 
 
-def run_at(
-    texels: Texels, job: Vector, firsts: Sequence[Vector], image: Vector, steps: Sequence[Operand], count: int
-) -> list[list[Vector]]:
-    """Of a packed source: the channels of so many texels along x, some `steps` along y and z from these places."""
+def runs_at(texels: Texels, job: Vector, firsts: Sequence[Vector], image: Vector, count: int) -> Runs:
+    """Of a packed source, from these places."""
     grid, channels, dtype = read_record(Job, job).source, texels.channels, texels.reading.dtype
-    addresses = _addresses(grid, [first.to("i4") for first in firsts], image, channels * size_of(dtype))
-    addresses += sum(stride * step for stride, step in zip((grid.y, grid.z), steps, strict=False))
-    held = [part.to(texels.form.work) for part in gather_run(addresses, dtype, count * channels, _SPARE_BYTES)]
-    return [held[n : n + channels] for n in range(0, len(held), channels)]
+    gather, base = _places(texels, grid, [first.to("i4") for first in firsts], image, channels * size_of(dtype))
+    # The processor does not foresee a slanting path. Later pixels may lie in rows to either side.
+    for rows in (-_ROWS_AHEAD, count + _ROWS_AHEAD):
+        prefetch(base + (firsts[1][0].to("i8") + rows) * grid.y + firsts[0][0].to("i8") * grid.x)
+
+    def run(*steps: Operand) -> list[list[Vector]]:
+        start = base + sum(stride * step for stride, step in zip((grid.y, grid.z), steps, strict=False))
+        held = [part.to(texels.form.work) for part in gather_run(gather, start, dtype, count * channels, _SPARE_BYTES)]
+        return [held[n : n + channels] for n in range(0, len(held), channels)]
+
+    return run
