@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from gpuext._backends.native.memory import Real
-from gpuext._backends.native.vectors import Vector, maximum, minimum, series, where
+from gpuext._backends.native.vectors import Vector, maximum, minimum, series, spread, where
 
 
 class Circle(NamedTuple):
@@ -46,7 +46,17 @@ def wrapped(values: Vector, circle: Circle) -> Vector:
     return where(is_within(values, circle), values, moved)
 
 
+def _moved_between(values: Vector, below: Vector, above: Vector, circle: Circle) -> Vector:
+    span = spread(circle.span, values.dtype, values.lanes)
+    return values + where(below, span, where(above, -span, 0))
+
+
+def turned_back(values: Vector, circle: Circle) -> Vector:
+    """As `wrapped`, but quicker, for values that are less than a period from it."""
+    return _moved_between(values, values < circle.low, values >= circle.high, circle)
+
+
 def short_step(before: Vector, here: Vector, circle: Circle) -> Vector:
     """Exactly half a period does not wrap (SGIX_texture_phase)."""
     step, half = here - before, circle.span * 0.5
-    return where(step > half, step - circle.span, where(step < -half, step + circle.span, step))
+    return _moved_between(step, step < -half, step > half, circle)

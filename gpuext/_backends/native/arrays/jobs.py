@@ -55,7 +55,8 @@ class Terms(NamedTuple):
         return Form("f8" if self.floats and gaps and not cyclic else self.work, cyclic, weighted, gaps)
 
     def writing(self, channel: int) -> Writing:
-        return Writing(self.result_type, len(self.detours[channel]), self.masked)
+        saturates = self.result_type[1:] in ("u1", "i1", "u2", "i2") and self.limits != (0, 1)
+        return Writing(self.result_type, len(self.detours[channel]), self.masked, saturates)
 
 
 def terms_of(source: Source, result: Result) -> Terms:

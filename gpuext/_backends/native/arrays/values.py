@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from gpuext._backends.native.arrays import angles
 from gpuext._backends.native.arrays.elements import Grid, held_type, narrowed, size_of
 from gpuext._backends.native.memory import Real, Whole, read_record, record_size
-from gpuext._backends.native.vectors import Operand, Vector, branch, clip, load, maximum, spread, where
+from gpuext._backends.native.vectors import Operand, Vector, branch, clip, load, maximum, saturated, spread, where
 from gpuext._descriptions.arrays.resampling import LEAST_WEIGHT, TIE_SLACK
 
 Reader = Callable[[Grid, str], Vector]
@@ -40,6 +40,8 @@ class Writing(NamedTuple):
     dtype: str
     detours: int = 0
     masked: bool = False
+    saturates: bool = False
+    """Whether it is any integer of 8 or 16 bits."""
     level: bool = False
     """A mip level has moments as they are, and its ties go to even, so that halving again and again adds no bias."""
 
@@ -177,7 +179,7 @@ def state_between(a: Moments, b: Moments, weight: Vector, circle: angles.Circle)
     if valid is not None:
         toward = where(a.valid > 0, weight * b.valid / maximum(valid, 1e-30), 0)
         start = where(a.valid > 0, a.first, b.first)
-    value = angles.wrapped(angles.short_step(start, b.first, circle) * toward + start, circle)
+    value = angles.turned_back(angles.short_step(start, b.first, circle) * toward + start, circle)
     return Moments(value, None, valid, outside)
 
 
@@ -188,6 +190,8 @@ def rounded(values: Vector, writing: Writing, meaning: Meaning) -> Vector:
     if writing.level:
         return clip(values.apply("rint"), least, most).to(dtype[1:])
     raised = values + (0.5 + TIE_SLACK)
+    if writing.saturates:
+        return saturated(raised if dtype[1] == "u" else raised.apply("floor"), dtype[1:])
     if size_of(dtype) == 8:
         raised = where(abs(values) < 2.0**52, raised, values)
     return clip(raised if dtype[1] == "u" else raised.apply("floor"), least, most).to(dtype[1:])

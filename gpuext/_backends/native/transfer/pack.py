@@ -62,6 +62,8 @@ class Packing(NamedTuple):
     filter: Filter | None
     checks_ties: bool
     clamps_floats: bool
+    saturates: bool
+    """Whether each code fills a word of 8 or 16 bits, and no value is beyond 32."""
 
 
 class _Lines:
@@ -148,6 +150,8 @@ def pack(packing: Packing) -> Callable[..., int]:
         step = read_record(Step, address)
         lines = _Lines(packing, step, start, pair, block_pairs)
         elements = [element(step, lines, position) for position in range(len(block.letters))]
+        if packing.saturates:
+            return block.write_saturated(row + offset, [each.value for each in elements], step.row_bytes - offset)
         codes = _exact_codes(elements) if packing.checks_ties else [_code(each, packing) for each in elements]
         if packing.plane.straddles:
             codes = [where(lines.pairs.to("u4") < (step.width >> 1), each, 0) for each in codes]

@@ -92,7 +92,12 @@ def _packing(transfer: Transfer, plane: Plane, work: str) -> tuple[Packing, list
     if taps and any(n in _CHROMA for each in (inputs if taps.upsamples else [channels]) for n in each):
         filter = Filter(taps.upsamples, taps.first, taps.weights, transfer.filter.printed)
     clamps = transfer.clamp_floats and plane.word.kind == "float"
-    packing = Packing(dataclasses.replace(plane, rows=1), work, inputs, filter, error is not None, clamps)
+    fills_words = (
+        plane.word.kind == "unsigned" and plane.word.size <= 2 and plane.word.fields == ((0, 8 * plane.word.size),)
+    )
+    bounded = transfer.source.word.kind != "float" and not transfer.filter.taps
+    saturates = fills_words and bounded and error is None and not plane.straddles
+    packing = Packing(dataclasses.replace(plane, rows=1), work, inputs, filter, error is not None, clamps, saturates)
     return packing, [_rounding(transfer, row, error) for row in transfer.conversion]
 
 

@@ -10,7 +10,18 @@ import math
 import operator
 from collections.abc import Sequence
 
-from gpuext._backends.native.vectors import LANES, Vector, interleaved, load_some, maximum, shuffle, spread, store_some
+from gpuext._backends.native.vectors import (
+    LANES,
+    Vector,
+    interleaved,
+    joined,
+    load_some,
+    maximum,
+    saturated,
+    shuffle,
+    spread,
+    store_some,
+)
 from gpuext._descriptions.layout import Plane
 
 
@@ -54,6 +65,19 @@ class Block:
         units = [padded.view(f"u{self._unit}")[n :: self._units] for n in range(self._units)]
         elements = [self._element([u.to(f"u{max(u.size, 4)}") for u in units], *field) for field in self._fields]
         return [interleaved(elements[n :: len(self.letters)]) for n in range(len(self.letters))]
+
+    def write_saturated(self, address: Vector, values: Sequence[Vector], room: Vector) -> None:
+        """Like `write`, from floats, where each element is a word of 8 or 16 bits."""
+        size, lanes = self._word.size, values[0].lanes
+        # LLVM finds the quickest shuffles when they are asked for in two steps: within 32 bits, and then between.
+        whole = len(values) * size % 4 == 0
+        count, units = 4 // size if whole else len(values), []
+        for first in range(0, len(values), count):
+            codes = saturated(joined(values[first : first + count]), f"u{size}")
+            words = shuffle([codes], [n * lanes + pair for pair in range(lanes) for n in range(count)])
+            words = words.apply("bswap") if self._word.big_endian and size > 1 else words
+            units.append(words.view("u4") if whole else words)
+        store_some(address, interleaved(units), room)
 
     def write(self, address: Vector, codes: Sequence[Vector], room: Vector) -> None:
         """The reverse of `read`. Unsigned codes are in range."""

@@ -23,7 +23,7 @@ class Across(NamedTuple):
     steps: Whole
     """Quads in a window; or taps, if there are more channels than a quad holds."""
     starts: Whole
-    """The address of each window's first column, for whole blocks of LANES outputs."""
+    """The address of each window's offset in its plane, for whole blocks of LANES outputs."""
     weights: Whole
     """The address of `[block, step, output, tap]`."""
 
@@ -49,13 +49,17 @@ def _row_maker(work: str) -> tuple[Callable[..., int], Callable[..., None]]:
 def across(work: str, channels: int, anchored: bool) -> Callable[..., int]:
     node_at, size, taps = record_reader(Across), int(work[1]), taps_a_step(channels)
     source_row, clear = _row_maker(work)
+    # Outputs are held in an order in which no weight has to leave its own quad of the register, which is slow.
+    order = sorted(range(LANES), key=lambda output: output % (QUAD // taps))
 
     def quads(node: Across, plane: Vector, block: Vector, step: Vector) -> tuple[Vector, Vector]:
-        starts = [load(node.starts + 4 * (block + n), "u4").to("i8") for n in range(LANES)]
+        starts = [load(node.starts + 4 * (block + n), "u4").to("i8") for n in order]
         base = plane + step * (taps * channels * size)
-        samples = joined([load(base + start * (channels * size), work, QUAD) for start in starts])
+        samples = joined([load(base + start, work, QUAD) for start in starts])
         weights = load(node.weights + (block * node.steps + step * LANES) * (taps * size), work, LANES * taps)
-        return samples, shuffle([weights], [lane * taps // QUAD for lane in range(LANES * QUAD)])
+        return samples, shuffle(
+            [weights], [(output * QUAD + n) * taps // QUAD for output in order for n in range(QUAD)]
+        )
 
     @traced
     def begin(address: Vector, plane: Vector, block: Vector) -> list[Vector]:
@@ -80,7 +84,8 @@ def across(work: str, channels: int, anchored: bool) -> Callable[..., int]:
             total, width = part(total, width, 0, width // 2) + part(total, width, width // 2, width // 2), width // 2
         if anchored:
             total += part(sums[1], QUAD, 0, width)
-        store(target + block * (channels * size), part(total, width, 0, channels))
+        lanes = [order.index(output) * width + n for output in range(LANES) for n in range(channels)]
+        store(target + block * (channels * size), shuffle([total], lanes))
 
     def run(address: int, job: int, scratch: int, target: int, row: int) -> int:
         node, plane = node_at(address), source_row(address, job, scratch, row)
@@ -107,9 +112,9 @@ def across_wide(work: str, anchored: bool) -> Callable[..., int]:
     @traced
     def samples(address: Vector, plane: Vector, output: Vector, tap: Vector, channel: Vector) -> list[Vector]:
         node, place = read_record(Across, address), output & LANES - 1
-        column = load(node.starts + 4 * output, "u4").to("i8") + tap
+        start = plane + load(node.starts + 4 * output, "u4").to("i8")
         weight = load(node.weights + ((output - place) * node.steps + tap * LANES + place) * size, work)
-        return [load(plane + (column * node.channels + channel) * size, work, LANES), weight]
+        return [load(start + (tap * node.channels + channel) * size, work, LANES), weight]
 
     @traced
     def begin(first: list[Vector]) -> list[Vector]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from gpuext._backends.native.arrays.resize.across import QUAD, Across, across, across_wide, taps_a_step
 from gpuext._backends.native.arrays.resize.down import BATCH, BLOCK, Down, down
+from gpuext._backends.native.arrays.resize.halve import Halve, halve, halves
 from gpuext._backends.native.arrays.resize.nodes import Box, Input, Table, fetch_row
 from gpuext._backends.native.arrays.resize.read import Read, read
 from gpuext._backends.native.arrays.resize.tables import Part, columns_of, ordered_taps_of, survey, windows_of
@@ -109,9 +110,10 @@ class _Builder:
         if survey(x).copies:
             return source
         (starts, weights), plane_bytes, work = self._windows(x), self._plane_bytes(self._outputs), self._form.work
+        offsets = starts * (self._channels * self._size)
         record = Across(
             self._input(source), columns_of(x).width, self._channels, source.planes, plane_bytes, self._outputs,
-            weights.shape[1], self.tables.add(starts, "u4"), self.tables.add(weights, work),
+            weights.shape[1], self.tables.add(offsets, "u4"), self.tables.add(weights, work),
         )  # fmt: skip
         wide = self._channels > QUAD
         kernel = across_wide(work, self._anchored) if wide else across(work, self._channels, self._anchored)
@@ -142,16 +144,16 @@ class _Builder:
     def _unwrap(self, source: _Node, parts: Sequence[Part], axis: int, gives_moments: bool, columns: int) -> _Node:
         part, work = parts[axis], self._form.work
         if axis == 0:
-            places, weights = ordered_taps_of(part, work)
+            places, weights, near = ordered_taps_of(part, work)
             table = Table(_tap_count(part), self.tables.add(places, "i4"), self.tables.add(weights, work))
             slots, plane_bytes = 1, self._plane_bytes(columns)
         else:
-            table, plane_bytes = self._table(part), source.plane_bytes
+            table, plane_bytes, near = self._table(part), source.plane_bytes, False
             slots = max(min(math.prod(map(_tap_count, parts[axis:])), _MOST_SLOTS), table.taps) + 1
         record = Unwrap(
             self._input(source, slots), table, axis == 2, columns, plane_bytes, self._reserve(16 * table.taps)
         )
-        kernel = unwrap(self._form, axis == 0, table.taps != 2, gives_moments)
+        kernel = unwrap(self._form, axis == 0, near, table.taps != 2, gives_moments)
         return _Node(kernel, record, sum(carried(self._form, not gives_moments)), plane_bytes)
 
     def _start(self, parts: list[Part], unwraps: Sequence[bool], gives: str) -> _Node | Part:
@@ -188,8 +190,18 @@ class _Builder:
         *earlier, last = terms
         return self._term(last, gives, self._sum(earlier, gives) if earlier else None, final)
 
+    def _only_halves(self) -> bool:
+        recipe = self._recipe
+        x, y, z = parts_of(recipe.axes, recipe.box, recipe.terms[0])
+        small = recipe.reading.dtype[1:] in ("u1", "i1", "u2", "i2") and 0 < recipe.channels <= QUAD
+        return small and all(recipe.packed) and len(recipe.terms) == 1 and halves(x) and halves(y) and survey(z).copies
+
     def last_node(self) -> _Node:
         recipe = self._recipe
+        if self._only_halves():
+            self.cost = 4 * _TAP_COST * self._channels * math.prod(map(len, recipe.box))
+            kernel = halve(recipe.reading.dtype, recipe.writing, self._channels)
+            return _Node(kernel, Halve(2 * recipe.box[0].start, self._outputs), 0, 0)
         if recipe.channels and recipe.packed[1]:
             return self._sum(recipe.terms, "channels", final=True)
         sums = [recipe.terms, recipe.fallback] if recipe.fallback else [recipe.terms]

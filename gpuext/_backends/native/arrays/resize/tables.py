@@ -107,5 +107,9 @@ def windows_of(part: Part, work: str, taps_a_step: int) -> tuple[Array, Array]:
 
 
 @functools.lru_cache(maxsize=32)
-def ordered_taps_of(part: Part, work: str) -> tuple[Array, Array]:
-    return _in_blocks(columns_of(part).places, "i4"), _in_blocks(survey(part).taps.weights, work)
+def ordered_taps_of(part: Part, work: str) -> tuple[Array, Array, bool]:
+    """Their places and weights, and whether those of each block lie within one vector from its first."""
+    places = columns_of(part).places
+    past = places - places[::LANES, :1].repeat(LANES, axis=0)[: len(places)]
+    near = bool(past.min() >= 0 and past.max() < LANES)
+    return _in_blocks(places, "i4"), _in_blocks(survey(part).taps.weights, work), near

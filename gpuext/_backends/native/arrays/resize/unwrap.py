@@ -18,7 +18,7 @@ from gpuext._backends.native.arrays.values import Form, Moments
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import Whole, read_record, record_reader
 from gpuext._backends.native.tracing import traced
-from gpuext._backends.native.vectors import LANES, Vector, branch, gatherer, load, spread, store, where
+from gpuext._backends.native.vectors import LANES, Vector, branch, gatherer, joined, load, spread, store, where
 
 
 class Unwrap(NamedTuple):
@@ -33,8 +33,11 @@ class Unwrap(NamedTuple):
 
 
 @kernel
-def unwrap(form: Form, along_row: bool, sharp: bool, gives_moments: bool) -> Callable[..., int]:
-    """A `sharp` kernel has more than two taps. Each is unwrapped from the one before, and all must be valid."""
+def unwrap(form: Form, along_row: bool, near: bool, sharp: bool, gives_moments: bool) -> Callable[..., int]:
+    """A `sharp` kernel has more than two taps. Each is unwrapped from the one before, and all must be valid.
+
+    If they are `near`, the taps of a block along a row lie within one vector, from the first.
+    """
     node_at, work, size = record_reader(Unwrap), form.work, int(form.work[1])
     count = sum(values.carried(form, state=True))
 
@@ -53,8 +56,14 @@ def unwrap(form: Form, along_row: bool, sharp: bool, gives_moments: bool) -> Cal
     def tap_at(node: Unwrap, scratch: Vector, x: Vector, tap: Vector) -> tuple[Moments, Vector]:
         if along_row:
             at, row = x * node.table.taps + tap * LANES, load(scratch + node.batch, "i8")
-            gather = gatherer(load(node.table.indices + 4 * at, "i4", LANES) * size)
-            planes = [gather(row + node.source.plane_bytes * n, work) for n in range(count)]
+            places = load(node.table.indices + 4 * at, "i4", LANES)
+            if near:
+                first = load(node.table.indices + 4 * x * node.table.taps, "i4")
+                windows = load_planes(row, node.source.plane_bytes, first.to("i8"), work, count)
+                planes = [joined([window[(places - first & LANES - 1)[n]] for n in range(LANES)]) for window in windows]
+            else:
+                gather = gatherer(places * size)
+                planes = [gather(row + node.source.plane_bytes * n, work) for n in range(count)]
             weight = load(node.table.weights + size * at, work, LANES)
         else:
             entry = scratch + node.batch + 16 * tap

@@ -11,7 +11,7 @@ from gpuext._backends.native.arrays.warp.stages import EXISTS, INSIDE, SETTLED, 
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record
 from gpuext._backends.native.tracing import traced
-from gpuext._backends.native.vectors import LANES, Vector, branch, lane_numbers, spread, where
+from gpuext._backends.native.vectors import LANES, Vector, branch, joined, lane_numbers, spread, where
 
 
 @kernel
@@ -30,7 +30,8 @@ def finish(form: Form, writing: Writing, channels: int, after_cubic: bool, after
         meanings = [values.meaning_of(job, n) for n in range(channels)]
 
         def all_inside() -> list[Vector]:
-            codes = (values.code_of(form, writing, *each) for each in zip(meanings, sums, strict=True))
+            together = values.code_of(form, writing, meanings[0], joined(sums))
+            codes = (together[n : n + LANES] for n in range(0, together.lanes, LANES))
             return [part for code in codes for part in (code, spread(0, "u1", LANES))]
 
         def some_outside() -> list[Vector]:

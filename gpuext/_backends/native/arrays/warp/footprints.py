@@ -14,7 +14,18 @@ from gpuext._backends.native.arrays.warp.stages import COUNTS, LEVEL, SIDES, TOT
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record
 from gpuext._backends.native.tracing import traced
-from gpuext._backends.native.vectors import LANES, Operand, Vector, branch, clip, maximum, minimum, series, spread, where
+from gpuext._backends.native.vectors import (
+    LANES,
+    Operand,
+    Vector,
+    branch,
+    clip,
+    maximum,
+    minimum,
+    series,
+    spread,
+    where,
+)
 from gpuext._descriptions.arrays.resampling import SHRINK_SLACK
 from gpuext._descriptions.gl.sampler import RATIO_SLACK
 
