@@ -23,9 +23,9 @@ def test_auto_is_a_shader_back_end_unless_the_environment_says(monkeypatch):
         gpuext.Context()
 
 
-def test_without_gl_auto_warns_once_and_a_named_back_end_fails(environment, no_gl):
+def test_without_gl_or_numba_auto_warns_once_and_a_named_back_end_fails(environment, no_gl):
     decode = "print(gpuext.decode(bytes([102, 63, 240, 63]), 'uyvy', (2, 1), matrix='bt709')[0, 0].tolist())"
-    result = python(f"import gpuext; {decode}; {decode}", environment | no_gl)
+    result = python(f"import gpuext, sys; sys.modules['numba'] = None; {decode}; {decode}", environment | no_gl)
     assert result.stdout.splitlines() == ["[255, 1, 0]"] * 2
     assert result.stderr.count("apt install libegl1") == 1
 

@@ -127,9 +127,11 @@ def _compiled(function: Callable[..., int]) -> bytes:
         elif not part.is_declaration:
             part.linkage = "internal"
     machine = _target_machine()
-    passes = llvm.create_new_module_pass_manager()
+    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    optimised = numba.config.OPT >= 2  # unless NUMBA_OPT says not to
+    passes = llvm.create_new_module_pass_manager() if optimised else builder.getModulePassManager()
     passes.add_global_dead_code_eliminate_pass()
-    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    passes.run(module, builder)
     # A kernel that could raise would call into Numba, which the next process may not have loaded.
     needed = [part.name for part in module.functions if part.is_declaration and not part.name.startswith("llvm.")]
     if needed:

@@ -191,13 +191,13 @@ def clip(value: Vector, low: Operand, high: Operand) -> Vector:
 def saturated(values: Vector, dtype: str) -> Vector:
     """Cut toward zero, and clipped to 8 or 16 bits, which the processor does as it packs. They must fit in 32."""
     limits, whole = np.iinfo(dtype), values.to("i4")
-    if "+avx2" not in _features or dtype[0] != "u" or values.lanes < 2 * LANES:
+    if _AVX512 or "+avx2" not in _features or dtype[0] != "u" or values.lanes < 2 * LANES:
         return clip(whole, int(limits.min), int(limits.max)).to(dtype)
-    # x86 packs each 128 bits by themselves. LLVM would mend the order after each step, and not with the next shuffle.
+    # AVX2 packs each 128 bits by themselves. LLVM would mend the order after each step, and not with the next shuffle.
     lanes = [range(n, n + LANES) for n in range(0, values.lanes, LANES)]
     parts = [(shuffle([whole], each), list(each)) for each in lanes]
     for name, narrow in (("ssdw", "i2"), ("uswb", "u1")) if dtype == "u1" else (("usdw", "u2"),):
-        name, step = f"llvm.x86.avx512.pack{name}.512" if _AVX512 else f"llvm.x86.avx2.pack{name}", 8 // int(narrow[1])
+        name, step = f"llvm.x86.avx2.pack{name}", 8 // int(narrow[1])
         parts = [
             (
                 Vector(_intrinsic(name, ir_type(narrow, 2 * a.lanes), a.value, b.value), narrow, 2 * a.lanes),
