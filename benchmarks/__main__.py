@@ -6,7 +6,7 @@ import os
 
 import gpuext
 
-SUITES = ("video", "sampling", "resample", "slants", "scaling", "convert", "preview", "host_cost", "cluster")
+SUITES = ("native", "video", "sampling", "resample", "slants", "scaling", "convert", "preview", "host_cost", "cluster")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Times gpuext beside its peers.")
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")

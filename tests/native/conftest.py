@@ -40,14 +40,19 @@ def native(contexts, monkeypatch):
 @pytest.fixture
 def start(environment, tmp_path):
     """Starts a Python in which `np` and `gpuext` are imported."""
+    processes = []
 
     def started(code, **variables):
         code = "import numpy as np, gpuext\n" + textwrap.dedent(code)
         env = environment | {"GPUEXT_BACKEND": "native"} | {name: str(value) for name, value in variables.items()}
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        return subprocess.Popen([sys.executable, "-c", code], env=env, cwd=tmp_path, **pipes)
+        processes.append(subprocess.Popen([sys.executable, "-c", code], env=env, cwd=tmp_path, **pipes))
+        return processes[-1]
 
-    return started
+    yield started
+    for process in processes:
+        process.kill()
+        process.wait()
 
 
 @pytest.fixture

@@ -11,6 +11,8 @@ import pytest
 
 import gpuext
 from gpuext._backends import threads
+from gpuext._backends.native.arrays import jobs
+from gpuext._descriptions.arrays.large import reporting_to
 
 HALVE = "print(gpuext.resize(np.arange(8, dtype='u1').reshape(2, 4) * 4, (2, 1)).tolist())"
 HALVED = "[[10, 18]]"
@@ -51,7 +53,7 @@ def test_shared_work_is_done_once_and_passes_on_an_error(monkeypatch):
 
 
 def test_threads_follow_the_affinity_or_the_variable(python):
-    code = f"{LARGE}gpuext.resize(image, (800, 600))\n{WORKERS}"
+    code = f"{LARGE}gpuext.resize(image, (900, 700))\n{WORKERS}"
     assert python(code, GPUEXT_THREADS=4) == "3"
     assert (
         python(f"import os; os.sched_setaffinity(0, [{min(os.sched_getaffinity(0))}])\n{code}", GPUEXT_THREADS="")
@@ -63,7 +65,7 @@ def test_threads_follow_the_affinity_or_the_variable(python):
 def test_a_bad_thread_count_is_named(count, monkeypatch, contexts):
     monkeypatch.setenv("GPUEXT_THREADS", count)
     with pytest.raises(gpuext.InputError, match="GPUEXT_THREADS"):
-        gpuext.resize(np.zeros((1200, 1600, 3), np.uint8), (800, 600), ctx=contexts("native"))
+        gpuext.resize(np.zeros((1200, 1600, 3), np.uint8), (900, 700), ctx=contexts("native"))
 
 
 def test_a_child_forked_from_a_busy_parent_has_threads_of_its_own(python):
@@ -71,7 +73,7 @@ def test_a_child_forked_from_a_busy_parent_has_threads_of_its_own(python):
         import os, threading
         {LARGE}
         def work():
-            return (gpuext.resize(image, (800, 600)) == 7).all()
+            return (gpuext.resize(image, (900, 700)) == 7).all()
         def toil():
             while not done:
                 work()
@@ -86,11 +88,21 @@ def test_a_child_forked_from_a_busy_parent_has_threads_of_its_own(python):
     assert python(code, GPUEXT_THREADS=3).split() == ["0"] * 5
 
 
+@pytest.mark.parametrize("shrink", [1, 9])
+def test_long_work_reports_its_progress(shrink, contexts, monkeypatch):
+    monkeypatch.setattr(jobs, "_SLAB_COST", 1000)
+    image, heard = np.zeros((200 * shrink, 30 * shrink, 3), np.uint8), []
+    with reporting_to(heard.append):
+        gpuext.warp(image, [[1 / shrink, 0, 0.3], [0, 1 / shrink, 0]], (30, 200), ctx=contexts("native"))
+    assert len(heard) > 1 and np.diff(heard).min() > 0 and heard[-1] == pytest.approx(1)
+
+
 def test_ctrl_c_stops_long_work_part_way_and_leaves_the_back_end_usable(start):
     """The whole would take many minutes."""
     code = f"""
-        import threading, time
-        image = np.broadcast_to(np.full((64, 64, 3), 7, 'u1'), (64, 64, 3))
+        import signal, threading, time
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+        image = np.full((64, 64, 3), 7, 'u1')
         out = np.lib.stride_tricks.as_strided(np.zeros(1 << 20, 'u1'), (60000, 60000, 3), (3, 3, 1))
         gpuext.warp(image, np.eye(3) / 3 + 0.01, (8, 8), border='repeat')
         def announce():

@@ -11,6 +11,7 @@ from gpuext._backends.cpu.arrays.warp import warp_tile
 from gpuext._descriptions.arrays.large import reporting_to
 from gpuext._tiling import resizing, warping
 from tests.api.arrays.reference import FILTERS, apart, block_sums, maps_of
+from tests.backends import SHADER_BACKENDS
 
 SMALL_LIMIT = 40
 
@@ -102,6 +103,7 @@ def test_past_the_drivers_real_limit(ctx, rng):
     np.testing.assert_array_equal(gpuext.warp(array, [[0, 1, 0], [1, 0, 0]], (2, 40000), ctx=ctx), array.T)
 
 
+@pytest.mark.parametrize("ctx", [*SHADER_BACKENDS, "cpu"], indirect=True)  # native has no tiles
 def test_progress_moves_within_one_tile_of_the_result(small_ctx):
     heard = []
     with reporting_to(heard.append):

@@ -69,8 +69,11 @@ def reporting_to(listener: Callable[[float], object]) -> Iterator[None]:
 def reported(steps: Sequence[_Item]) -> Iterator[_Item]:
     """A step may have steps of its own."""
     progress = _progress.get() or _Progress(lambda _: None)
-    start, share = progress.start, progress.share / len(steps)
-    for done, step in enumerate(steps):
-        progress.start, progress.share = start + done * share, share
-        yield step
-        progress.listener(start + (done + 1) * share)
+    start, whole, share = progress.start, progress.share, progress.share / len(steps)
+    try:
+        for done, step in enumerate(steps):
+            progress.start, progress.share = start + done * share, share
+            yield step
+            progress.listener(start + (done + 1) * share)
+    finally:  # the steps may be begun again
+        progress.start, progress.share = start, whole

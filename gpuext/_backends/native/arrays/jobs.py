@@ -3,7 +3,7 @@
 import functools
 import math
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from typing import NamedTuple
 
 import numpy as np
@@ -131,8 +131,13 @@ def forget_arrays(source: Source, result: Result) -> None:
         forget_pages(array)
 
 
-def over_rows(work: Callable[[int, int], object], count: int, cost: float, source: Source, result: Result) -> None:
-    """Shares the rows among threads. Long work goes in slabs, so that memory maps do not fill memory."""
+def over_rows(
+    work: Callable[[int, int], object], count: int, cost: float, source: Source, result: Result, setbacks: Sized = ()
+) -> None:
+    """Shares the rows among threads. Long work goes in slabs, so that memory maps do not fill memory.
+
+    It stops early once there are any `setbacks`.
+    """
     if cost < _SLAB_COST:
         share(work, count, cost)
         return
@@ -142,6 +147,8 @@ def over_rows(work: Callable[[int, int], object], count: int, cost: float, sourc
         rows = min(step, count - first)
         share(functools.partial(_shifted, work, first), rows, cost * rows / count)
         forget_arrays(source, result)
+        if setbacks:
+            return
 
 
 def _shifted(work: Callable[[int, int], object], first: int, start: int, stop: int) -> None:

@@ -30,7 +30,7 @@ from gpuext._backends.native.arrays.warp.texels import Texels, is_vast
 from gpuext._backends.native.memory import address_of, address_of_bytes, packed, scratch
 from gpuext._descriptions.arrays.geometry import Geometry, Projection
 from gpuext._descriptions.arrays.job import Result, Source
-from gpuext._descriptions.arrays.large import reported
+from gpuext._descriptions.arrays.large import reported, reporting_to
 from gpuext._descriptions.arrays.resampling import Lookup
 from gpuext._descriptions.arrays.warp_tiles import simplified
 
@@ -180,8 +180,8 @@ class Warper:
         pyramid, statuses, kept = self._pyramids.get(group), set[int](), list[bytes]()
 
         def work(start: int, stop: int) -> None:
-            if SPOILT not in statuses:
-                statuses.add(run(call, job, scratch(SCRATCH_BYTES), start, stop))
+            if SPOILT not in statuses and (status := run(call, job, scratch(SCRATCH_BYTES), start, stop)):
+                statuses.add(status)
 
         while True:
             levels = self._levels(job, kernel, pyramid, result, kept)
@@ -189,17 +189,19 @@ class Warper:
                 _CALL.pack(address_of_bytes(stages), address_of_bytes(levels), last_level, address_of(done))
                 + mapping.record
             )
-            over_rows(work, len(done), cost, source, result)
-            if SPOILT in statuses or statuses == {0}:
-                return SPOILT not in statuses
+            over_rows(work, len(done), cost, source, result, statuses)
+            if SPOILT in statuses or not statuses:
+                return not statuses
             wanted = [number for number in range(1, last_level + 1) if any(status >> number & 1 for status in statuses)]
             statuses.clear()
             pyramid = pyramid or Pyramid(source, terms, group.channels, group.texels)
             if self._keep:
                 self._pyramids[group] = pyramid
             windowed = pyramid.large and not self._keep
-            if not pyramid.make(wanted, reach_of(geometry, mapping.lookup.border, source.size) if windowed else None):
-                return False
+            reach = reach_of(geometry, mapping.lookup.border, source.size) if windowed else None
+            with reporting_to(lambda _: None):  # progress is counted in the result's tiles
+                if not pyramid.make(wanted, reach):
+                    return False
 
     def warp_into(self, result: Result, geometry: Geometry, lookup: Lookup) -> None:
         values, terms, mapping = self._source.values, terms_of(self._source, result), _mapping_of(geometry, lookup)

@@ -116,7 +116,7 @@ class Pyramid:
                 if spoilt or run(chain.box, job, scratch(chain.scratch_bytes), start, stop) < stop:
                     spoilt.append(start)
 
-            over_rows(work, len(part[1]) * len(part[2]), chain.cost, source, result)
+            over_rows(work, len(part[1]) * len(part[2]), chain.cost, source, result, spoilt)
             forget_arrays(source, result)
         if not spoilt:
             self.levels[level] = Source(result.values, 2, (), terms.limits, ())
