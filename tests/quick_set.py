@@ -1,7 +1,8 @@
 """Chooses the quick set: the tests that run when none is named and `--all` is not given.
 
-Tests marked `slow` are left out. Of each test function's parameter sets one stays, and beside it one on `cpu`, which
-compiles nothing. A file's functions take the other back ends in turn. The choice depends on the tests' names alone.
+Tests marked `slow` are left out, and those marked `whole` stay. Of each other function's parameter sets one stays, and
+beside it one on `cpu`, which compiles nothing. A file's functions take the other back ends in turn. The choice depends
+on the tests' names alone.
 """
 
 import zlib
@@ -24,7 +25,10 @@ def _backend(item):
 def sample(items):
     families, turns = defaultdict(list), Counter()
     for item in items:
-        families[item.nodeid.partition("[")[0], _backend(item) == "cpu"].append(item)
+        if item.get_closest_marker("whole"):
+            yield item
+        else:
+            families[item.nodeid.partition("[")[0], _backend(item) == "cpu"].append(item)
     for family in families.values():
         kept = min(family, key=lambda item: (turns[item.path, _backend(item)], zlib.crc32(item.nodeid.encode())))
         turns[kept.path, _backend(kept)] += 1

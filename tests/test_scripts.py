@@ -41,6 +41,10 @@ def test_another(backend): ...
 @pytest.mark.slow
 def test_heavy(): ...
 
+@pytest.mark.whole
+@pytest.mark.parametrize("flag", [False, True])
+def test_both(flag): ...
+
 def test_single(): ...
 """
 
@@ -48,7 +52,7 @@ def test_single(): ...
 @pytest.fixture
 def collected(tmp_path, environment):
     (tmp_path / "test_suite.py").write_text(SUITE)
-    (tmp_path / "pytest.ini").write_text(f"[pytest]\nmarkers = slow\npythonpath = {ROOT}\n")
+    (tmp_path / "pytest.ini").write_text(f"[pytest]\nmarkers = slow\n whole\npythonpath = {ROOT}\n")
 
     def collect(*arguments):
         command = [sys.executable, "-m", "pytest", "-p", "tests.quick_set", "--collect-only", "-q", *arguments]
@@ -61,12 +65,13 @@ def collected(tmp_path, environment):
 
 def test_the_quick_set_has_every_function_and_back_end_but_nothing_slow(collected):
     quick = collected()
-    assert len(quick) == 5 and "test_single" in quick and "test_heavy" not in quick
+    assert len(quick) == 7 and {"test_single", "test_both[False]", "test_both[True]"} <= set(quick)
+    assert "test_heavy" not in quick
     assert [sum(backend in name for name in quick) for backend in ("fragment", "compute", "cpu")] == [1, 1, 2]
 
 
 @pytest.mark.parametrize(
-    ("argument", "count"), [("--all", 65), ("test_suite.py", 64), ("test_suite.py::test_heavy", 1)]
+    ("argument", "count"), [("--all", 67), ("test_suite.py", 66), ("test_suite.py::test_heavy", 1)]
 )
 def test_what_is_asked_for_is_not_thinned(argument, count, collected):
     assert len(collected(argument)) == count

@@ -1,6 +1,7 @@
 """`gpuext conform`."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -33,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
     if arguments.report:
-        if arguments.report.exists() and not arguments.report.is_dir():
-            raise InputError(f"{arguments.report} is a file; --report takes a folder")
+        if os.path.lexists(arguments.report) and not arguments.report.is_dir():
+            raise InputError(f"{arguments.report} is a file or a broken link; --report takes a folder")
         arguments.report.mkdir(parents=True, exist_ok=True)
         check_output(arguments.report / "index.html", arguments.overwrite)
     if arguments.junit:

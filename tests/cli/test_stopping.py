@@ -38,14 +38,8 @@ def test_a_signal_at_a_seeded_moment_of_a_cold_first_run(seed, tmp_path, tmp_pat
     """The moment is in processor time, so that it falls at the same stage however busy the machine is."""
     number, moment = SIGNALS[seed % 3], random.Random(seed).uniform(0, 1.2)
     cold = {"MESA_SHADER_CACHE_DISABLE": "true", "NUMBA_CACHE_DIR": str(tmp_path_factory.mktemp("numba"))}
-    command = [
-        sys.executable,
-        "-m",
-        "gpuext",
-        *CONVERT,
-        "--backend",
-        ("fragment", "compute", "fragment", "auto")[seed % 4],
-    ]
+    backend = ("fragment", "compute", "fragment", "native")[seed % 4]
+    command = [sys.executable, "-m", "gpuext", *CONVERT, "--backend", backend]
     with subprocess.Popen(
         command, cwd=tmp_path, env=environment | cold, stderr=subprocess.PIPE, preexec_fn=as_in_a_terminal
     ) as process:

@@ -59,6 +59,12 @@ def test_wrong_usage(command):
     assert "another device" in command("conform", "--device", "15", status=1).stderr
 
 
+def test_a_loop_of_links_is_no_folder_for_the_report(capsys, tmp_path):
+    (tmp_path / "loop").symlink_to("loop")
+    assert main(["conform", "-k", ONE_CASE, "--report", str(tmp_path / "loop")]) == 1
+    assert "a broken link" in capsys.readouterr().err
+
+
 def test_list_and_patterns(capsys):
     assert main(["conform", "--list", "-k", "oml_RESAMPLE/*figure_3_11"]) == 0
     assert capsys.readouterr().out.split() == [ONE_CASE, ONE_CASE.replace("24_24", "244_244")]

@@ -61,6 +61,7 @@ def test_format_names_stand_for_the_same_bytes(cpu_ctx):
         assert zlib.crc32(frame) == checksum, name
 
 
+@pytest.mark.whole
 @pytest.mark.parametrize("program", sorted(HERE.glob("*.frag")), ids=lambda path: path.stem)
 def test_shaders_written_against_the_release_compile(program):
     validate(gpuext.glsl(program.read_text()), "frag")

@@ -54,10 +54,12 @@ def set_hostile_state(theirs):
     api.glEnable(QUERIES["COLOR_LOGIC_OP"])
     api.glEnable(QUERIES["CLIP_DISTANCE0"])
     api.glLogicOp(0x1500)  # CLEAR
+    api.glColorMask(0, 0, 1, 0)  # not the one that moderngl would put back with the framebuffer
     api.glClampColor(QUERIES["CLAMP_READ_COLOR"], 1)
     return target
 
 
+@pytest.mark.whole
 @pytest.mark.parametrize("backend", ["fragment", "compute"])
 def test_their_state_neither_changes_nor_spoils_results(backend, own_gl):
     target = set_hostile_state(own_gl)

@@ -96,6 +96,7 @@ def test_an_empty_texture_is_given_the_frames_size(ctx, format, stored):
         assert (texture.get_image(gl.RGBA, gl.UNSIGNED_BYTE) == 255).all()
 
 
+@pytest.mark.whole
 @pytest.mark.parametrize("generate", [True, False])
 def test_decoding_follows_generate_mipmap(ctx, generate):
     with ctx.video_frame("gray", (2, 2)) as frame, ctx.texture() as texture:
