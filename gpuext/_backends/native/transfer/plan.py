@@ -117,13 +117,11 @@ def _steps(transfer: Transfer, span: Span, height: int, line_bytes: int, tables:
         for n, plane in enumerate(sources):
             if needed & _channels_in(plane, reading=True):
                 taps = transfer.vertical if plane.rows != every else None
-                kernel = unpack(dataclasses.replace(plane, rows=1), work, taps is not None, zero_nan)
+                kernel = unpack(dataclasses.replace(plane, rows=1), work, len(taps.weights[0]) if taps else 0, zero_nan)
                 unpacking = step(kernel.address, n, plane, every)
                 if taps:
                     rows, weights = taps.table(-(-height // every), plane.height(height))
-                    unpacking = unpacking._replace(
-                        taps=rows.shape[1], rows=tables.add(rows, "i4"), weights=tables.add(weights, work)
-                    )
+                    unpacking = unpacking._replace(rows=tables.add(rows, "i4"), weights=tables.add(weights, work))
                 yield unpacking
         for n, (packing, roundings) in packings.items():
             yield step(pack(packing).address, n, packing.plane, every)._replace(weights=tables.add_records(*roundings))

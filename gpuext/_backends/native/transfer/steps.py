@@ -24,7 +24,6 @@ class Step(NamedTuple):
     lead: Whole
     """Pairs in the plane's rows before the first."""
     line_bytes: Whole
-    taps: Whole = 0
     rows: Whole = 0
     """For unpacking, the address of the rows to sum, as `[row, tap]`."""
     weights: Whole = 0

@@ -12,7 +12,9 @@ from gpuext._descriptions.layout import CHANNELS, Plane
 
 
 @kernel
-def unpack(plane: Plane, work: str, blends: bool, zero_nan: bool) -> Callable[..., int]:
+def unpack(plane: Plane, work: str, summed: int, zero_nan: bool) -> Callable[..., int]:
+    """So many rows are `summed`, or 0 if each is taken as it is."""
+    blends, taps = summed > 0, max(summed, 1)
     block, size, step_at = Block(plane), int(work[1]), record_reader(Step)
     block_bytes, block_pairs = block.size, block.pairs * LANES
 
@@ -57,7 +59,6 @@ def unpack(plane: Plane, work: str, blends: bool, zero_nan: bool) -> Callable[..
 
     def run(address: int, rows: int, pitch: int, lines: int, y: int) -> int:
         step = step_at(address)
-        taps = step.taps if blends else 1
         offset, pair = 0, -step.lead
         while offset < step.row_bytes:
             sums = read(address, rows, pitch, y * taps, offset)
