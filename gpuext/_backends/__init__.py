@@ -1,1 +1,1 @@
-"""The two ways of doing the work, behind `protocol.Backend`."""
+"""The three ways of doing the work, behind `protocol.Backend`."""
