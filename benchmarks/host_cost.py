@@ -65,6 +65,13 @@ def _calls(ctx: gpuext.Context) -> Iterator[Call]:
         lambda: gpuext.warp(hd, turn, _HD, ctx=ctx),
         lambda: cv2.warpAffine(hd, turn, _HD),
     )
+    heights = np.where(grey < 0.1, -9999, 3000 * grey).astype(np.int16)
+    yield Call(
+        "The same, int16 with nodata",
+        [heights],
+        lambda: gpuext.warp(heights, turn, _HD, nodata=-9999, ctx=ctx),
+        lambda: cv2.warpAffine(heights, turn, _HD),
+    )
     camera = np.array([[1400, 0, 960], [0, 1400, 540], [0, 0, 1.0]])
     lens = np.array([-0.25, 0.08, 0, 0])
     map_x, map_y = cv2.initUndistortRectifyMap(camera, lens, np.eye(3), camera, _HD, cv2.CV_32FC1)

@@ -137,6 +137,8 @@ class Backend(Protocol):
     max_3d_size: int
     float_type: np.dtype[Any]
     """What arrays are resampled in."""
+    takes_stored: bool
+    """Whether `pyramid` and `warp` deal with gaps in an array's own type, where `float_type` holds all its values."""
     array_jobs: ArrayJobs | None
     """None if jobs are to be cut into tiles, for `resize`, `pyramid` and `warp`."""
     driver: dict[str, str]

@@ -134,7 +134,7 @@ def _resize_by_blocks(
             fill = result.fill_of(part)
             blocks = tiler.blocks(box, _in_three_axes(plan.terms), part, fill)
             fallback = tiler.blocks(box, _in_three_axes(plan.fallback), part, fill) if falls_back else None
-            with result.tile(box, part, backend.float_type, marked) as out:
+            with result.tile(box, part, backend.float_type, marked or part.gaps) as out:
                 backend.resize(part, fill, blocks, fallback, out)
 
 

@@ -32,6 +32,11 @@ class ResultTiles:
         rules = self._result.rules[channels.indices.start : channels.indices.stop]
         return Fill(tuple(float(rule.fill) for rule in rules), rules[0].fill_weight, self._result.least_valid)
 
+    def stored_fill_of(self, channels: Channels) -> Fill | None:
+        """For a back end that leaves no marks. None if they are needed, to make a mask."""
+        missing = tuple(float(self._result.rules[n].missing) for n in channels.indices)
+        return self.fill_of(channels)._replace(missing=missing) if self._result.mask is None else None
+
     @contextmanager
     def tile(self, box: Box, channels: Channels, float_type: np.dtype[Any], marked: bool) -> Iterator[Array]:
         """Yields what the back end writes: the result itself where it can be. `marked` results may hold marks."""
@@ -47,9 +52,9 @@ class ResultTiles:
         if not direct:
             with np.errstate(invalid="ignore", over="ignore"):  # marks are replaced below
                 target[:] = work
-                if not channels.as_bytes:
+                if dtype != channels.dtype:
                     _mend_conversion(target, work, channels)
-        if not channels.as_bytes and (marked or channels.gaps):
+        if not channels.as_bytes and marked:
             for n, rule in enumerate(self._result.rules[index[3]]):
                 missing, outside = work[..., n] == MISSING, work[..., n] == OUTSIDE
                 target[..., n][missing], target[..., n][outside] = rule.missing, rule.fill

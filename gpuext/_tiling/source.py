@@ -66,6 +66,15 @@ class SourceTiles:
             missing |= _window(mask, selectors, channels.indices)
         return missing
 
+    def read_stored(self, selectors: Sequence[Selector], channels: Channels) -> Samples | None:
+        """With no gap marked. None unless the values alone tell where they are."""
+        source = self._source
+        if source.masks or source.weights or (source.paired and channels.gaps):
+            return None
+        return Samples(
+            _window(source.values, selectors, channels.indices).astype(self.dtype, copy=False), None, source.nodata
+        )
+
     def read(self, selectors: Sequence[Selector], channels: Channels, float_type: np.dtype[Any]) -> Samples:
         """Selectors are along z, y and x."""
         values, weights = _window(self._source.values, selectors, channels.indices), None

@@ -126,6 +126,10 @@ class Warper:
         whole = channels.plain and channels.dtype.kind != "f" and channels.dtype.itemsize <= 2
         return channels.dtype if whole else self._backend.float_type
 
+    def _goes_as_stored(self, channels: Channels) -> bool:
+        dtype = channels.dtype
+        return self._backend.takes_stored and (dtype == np.float32 or (dtype.kind != "f" and dtype.itemsize <= 2))
+
     def _selector(self, held: range, axis: int) -> Selector:
         first, side = self._given[axis].start, self._size[axis]
         if held.start < 0 or held.stop > side:
@@ -142,7 +146,8 @@ class Warper:
             passes = wraps and len(part) < len(whole) == side
             held.append(range(first, stop) if passes else range(max(first, whole.start), min(stop, whole.stop)))
         selectors = [*map(self._selector, held, range(3)), slice(0, 1)][2::-1]
-        samples = self._source.read(selectors, channels, self._type_of(channels))
+        stored = self._source.read_stored(selectors, channels) if self._goes_as_stored(channels) else None
+        samples = stored or self._source.read(selectors, channels, self._type_of(channels))
         return self._backend.pyramid(channels, samples, SourceTile(tuple(windows), tuple(held)))
 
     def keep_all(self) -> None:
@@ -197,6 +202,8 @@ class Warper:
         fill, lookup = job.result.fill_of(job.channels), simplified(job.lookup, footprint)
         marked = leaves_marks(job.channels, fill)
         dtype = self._backend.float_type if marked else self._type_of(job.channels)
+        if marked and self._goes_as_stored(job.channels) and (stored := job.result.stored_fill_of(job.channels)):
+            fill, dtype, marked = stored, job.channels.dtype, False
         with job.result.tile(box, job.channels, dtype, marked) as out:
             self._backend.warp(job.channels, fill, lookup, tile.mapping(box), pyramids, out)
 

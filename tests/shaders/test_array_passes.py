@@ -119,7 +119,6 @@ for seed in range(16):
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 @pytest.mark.parametrize("driver", ["softpipe", "zink"])
 def test_other_drivers_agree_with_the_cpu(driver, environment, tmp_path, pytestconfig):
     settings = {"GALLIUM_DRIVER": driver, "LIBGL_ALWAYS_SOFTWARE": "1", "XDG_RUNTIME_DIR": str(tmp_path)}

@@ -33,6 +33,7 @@ class CpuBackend:
     max_size = 16384
     max_3d_size = 2048
     float_type: np.dtype[Any] = np.dtype(np.float64)
+    takes_stored = False
     array_jobs: ArrayJobs | None = None
 
     transfer_rows = staticmethod(transfer_rows)

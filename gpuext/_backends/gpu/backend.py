@@ -32,6 +32,7 @@ _NEEDED_VERSIONS = {"fragment": 330, "compute": 430}
 
 class GpuBackend:
     float_type: np.dtype[Any] = np.dtype(np.float32)
+    takes_stored = True
     array_jobs: ArrayJobs | None = None
 
     def __init__(self, name: str, adopt: moderngl.Context | None, device: int | None) -> None:

@@ -72,6 +72,8 @@ class Samples(NamedTuple):
     values: Array
     weights: Array | None
     """From 0 to 1."""
+    nodata: tuple[complex, ...] = ()
+    """For a back end that `takes_stored` values: these are missing, and so is whatever is not finite."""
 
 
 class Fill(NamedTuple):
@@ -80,6 +82,8 @@ class Fill(NamedTuple):
     """What is outside counts as samples of these values, with this weight. With 0 it does not count."""
     least_valid: float
     """The share of a footprint that must be valid to give a value."""
+    missing: tuple[float, ...] | None = None
+    """For a back end that `takes_stored` values: these replace MISSING in results, and `values` OUTSIDE."""
 
     @property
     def blends(self) -> bool:

@@ -10,7 +10,11 @@
 //     SHARP       the taps have negative lobes, and the results in `fallback` stand in beside gaps
 //     PACKED      one channel with no gaps: a texel holds four neighbours of a row
 //     NEARBY      the samples are packed too, and four outputs lie between neighbours in two texels
-#include "gpuext/passes/arrays/samples.glsl"
+#include "gpuext/passes/fetch.glsl"
+#include "gpuext/passes/arrays/values.glsl"
+
+uniform sampler2D samples;
+uniform sampler2D sample_weights;
 
 // A column for each output, and two taps to a texel: (index, weight, index, weight). With NEARBY, a column for
 // four outputs: the indices of their first samples, and under those the weights of their second.
@@ -19,6 +23,14 @@ FLAT int tap_pairs;
 uniform bool all_taps;  // so that the weights sum to 1
 uniform sampler2D earlier_sums;
 uniform sampler2D fallback;
+
+vec4 moments_at(vec2 at) {
+#ifdef WEIGHTED
+    return moments_of(fetch(samples, at).x, fetch(sample_weights, at).x);
+#else
+    return moments_of(fetch(samples, at).x, 1.0);
+#endif
+}
 
 vec4 source_at(vec2 at, float index) {
 #ifdef ALONG_ROWS

@@ -12,6 +12,8 @@ from gpuext._backends.gpu.device import Device
 from gpuext._descriptions.arrays.geometry import Maps
 from gpuext._descriptions.arrays.resampling import FAR
 from gpuext._descriptions.arrays.warp_tiles import MAP_BLOCK
+from gpuext._tiling.result import ResultTiles
+from gpuext._tiling.source import SourceTiles
 from tests.api.arrays.reference import maps_of
 
 CAMERA = np.array([[30, 0, 18], [0, 30, 14], [0, 0, 1.0]])
@@ -143,3 +145,25 @@ def test_the_device_surveys_each_block_with_the_row_and_column_after_it(shader_c
         assert steps[j, i] == pytest.approx(min(longest, FAR), rel=1e-5)
         ends = [np.fmin.reduce(block, (0, 1), initial=FAR), np.fmax.reduce(block, (0, 1), initial=-FAR)]
         np.testing.assert_array_equal(bounds[j, i], np.concatenate(ends).clip(-FAR, FAR))
+
+
+@pytest.mark.parametrize(
+    ("dtype", "channels", "options"),
+    [
+        ("i2", 1, {"nodata": (-9999, 7), "fill": 7}),
+        (">i2", 2, {"nodata": -9999}),
+        ("u1", 1, {"nodata": (255, 0), "period": (1, 255)}),
+        ("f4", 2, {"nodata": float(np.finfo("f4").min)}),
+    ],
+)
+def test_gaps_are_found_and_written_on_the_device(shader_ctx, cpu_ctx, rng, monkeypatch, dtype, channels, options):
+    array, codes = rng.integers(20, 90, (21, 30, channels)).astype(dtype), np.ravel(options["nodata"])
+    array[5:9], array[:, 20:24] = codes[0], codes[-1]
+    array[15, 3:8, 0] = [np.nan, -np.inf, np.inf, np.nan, np.nan] if dtype == "f4" else codes[0]
+    arguments = array, [[1, 0, 2.25], [0, 1, -1.125]], (35, 19)
+    expected, marks = gpuext.warp(*arguments, **options, ctx=cpu_ctx), []
+    tile = ResultTiles.tile
+    monkeypatch.setattr(ResultTiles, "tile", lambda *arguments: marks.append(arguments[3:]) or tile(*arguments))
+    monkeypatch.delattr(SourceTiles, "read")
+    np.testing.assert_allclose(gpuext.warp(*arguments, **options, ctx=shader_ctx), expected, rtol=1e-6)
+    assert marks == [(dtype.lstrip(">"), False)] * channels and codes[0] in expected

@@ -69,20 +69,28 @@ class GpuPyramid:
         device, size = self._device, values.layout_of(samples.values)[0]
         dtype = np.uint8 if channels.as_bytes else np.float32
         if not channels.plain:
-            with ExitStack() as stack:
-                source = PassSource("arrays/warp/moments", values.sample_defines(channels), SUMS)
-                device.run(source, self.atlas, size, values.sample_textures(device, stack, samples), {}, cost=3)
+            self._make_moments(channels, samples, size)
         elif (samples.values.dtype == dtype and self._texel.held == self._texel) or _converts_on_the_cpu(device):
             device.upload(self.atlas, size, self._texel, values.rows_of(samples.values.astype(dtype, copy=False)))
         else:
             self._unpack(samples.values, size, channels.as_bytes)
 
+    def _make_moments(self, channels: Channels, samples: Samples, size: tuple[int, int]) -> None:
+        device, stored, sent = self._device, samples.values, values.number_texel(samples.values.dtype, 1)
+        defines = values.sample_defines(channels) + values.number_defines(stored.dtype, samples.nodata)
+        with ExitStack() as stack:
+            textures = {"samples": stack.enter_context(device.scratch(size, sent))}
+            device.upload(textures["samples"], size, sent, values.rows_of(stored))
+            if samples.weights is not None:
+                textures["sample_weights"] = values.uploaded(device, stack, samples.weights)
+            device.run(PassSource("arrays/warp/moments", defines, SUMS), self.atlas, size, textures, {}, cost=2)
+
     def _unpack(self, stored: Array, size: tuple[int, int], as_bytes: bool) -> None:
-        device, count, kind = self._device, self._texel.components, stored.dtype.kind
-        sent = Texel(self._texel.held.components, "f4" if kind == "f" else f"u{stored.itemsize}")
+        device, count = self._device, self._texel.components
+        sent = values.number_texel(stored.dtype, self._texel.held.components)
         sent_size = (-(-size[0] * count // sent.components), size[1])
-        numbers = (("COUNT", str(count)), ("BITS", str(8 * stored.itemsize)))
-        source = PassSource("arrays/warp/unpack", numbers + flags(BYTES=as_bytes, SIGNED=kind == "i"), self._texel.held)
+        defines = (("COUNT", str(count)), *values.number_defines(stored.dtype), *flags(BYTES=as_bytes))
+        source = PassSource("arrays/warp/unpack", defines, self._texel.held)
         with device.scratch(sent_size, sent) as texture:
             device.upload(texture, sent_size, sent, values.rows_of(stored))
             device.run(source, self.atlas, size, {"samples": texture}, {}, cost=2)

@@ -132,20 +132,17 @@ def _by_runs(array: Array, stretch: Stretch) -> _Across | None:
     words, pixels = _words_and_pixels(count, itemsize)
     runs = "2" if table.even and table.turns <= 2 else "run_count"
     defines = (("PIXELS", str(pixels)), ("RUNS", runs), *flags(EVEN_COLUMNS=table.even))
-    sent = Texel(4, "f4" if array.dtype.kind == "f" else f"u{itemsize}")
     fetches = max(table.turns, 2) * (count + 1 + pixels * (not table.even)) + pixels
-    return _Across("runs", table.held, sent, words, fetches, defines, table)
+    return _Across("runs", table.held, values.number_texel(array.dtype, 4), words, fetches, defines, table)
 
 
 @functools.lru_cache(maxsize=64)
 def _type_defines(channels: Channels, nodata: tuple[complex, ...]) -> Defines:
-    codes = ", ".join(f"{code.real:.9e}" for code in nodata if math.isfinite(code.real))
     return (
         *values.value_defines(channels, moments=False),
         ("CHANNELS", str(len(channels.indices))),
-        ("BITS", str(8 * channels.dtype.itemsize)),
-        *flags(SIGNED=channels.dtype.kind == "i", GAPS=channels.gaps),
-        *([("NODATA", codes)] if codes else []),
+        *values.number_defines(channels.dtype, nodata),
+        *flags(GAPS=channels.gaps),
     )
 
 
@@ -164,13 +161,12 @@ def _run(
     if math.prod(table.turns for table in tables.values()) > _MOST_TURNS or longest > device.max_size:
         return False
 
-    missing = np.array([rule.missing for rule in result.rules], out.dtype).view(f"u{out.itemsize}").tolist()
     uniforms = {
         "row_count": rows.turns,
         "run_count": across.table.turns if across.table else 0,
         "last_texel": window_size[0] - 1.0,
         "last_sample": width - 1,
-        "missing_bits": (*missing, 0, 0, 0)[:4],
+        "missing_bits": values.bits_uniform([rule.missing for rule in result.rules], out.dtype),
         "least_valid": result.least_valid,
     }
     with device.session, ExitStack() as stack:

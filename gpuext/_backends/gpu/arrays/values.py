@@ -1,6 +1,7 @@
-"""The host's side of shaders/passes/arrays/values.glsl and samples.glsl."""
+"""The host's side of shaders/passes/arrays/values.glsl and numbers.glsl."""
 
 import math
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -48,6 +49,24 @@ def value_defines(channels: Channels, moments: bool) -> Defines:
     held = (detour for detour in channels.detours if abs(detour.code) <= float(np.finfo(np.float32).max))
     detours = ", ".join(f"vec4({', '.join(f'{number:.9e}' for number in detour)})" for detour in held)
     return (*defines, ("LIMITS", _limits(channels)), *([("DETOURS", detours)] if detours else []))
+
+
+def number_defines(dtype: np.dtype[Any], nodata: Sequence[complex] = ()) -> Defines:
+    codes = ", ".join(f"{code.real:.9e}" for code in nodata if math.isfinite(code.real))
+    return (
+        ("BITS", str(8 * dtype.itemsize)),
+        *flags(SIGNED=dtype.kind == "i"),
+        *([("NODATA", codes)] if codes else []),
+    )
+
+
+def number_texel(dtype: np.dtype[Any], components: int) -> Texel:
+    return Texel(components, "f4" if dtype.kind == "f" else f"u{dtype.itemsize}")
+
+
+def bits_uniform(numbers: Sequence[float], dtype: np.dtype[Any]) -> tuple[int, ...]:
+    """A uvec4 of the numbers as they lie in memory."""
+    return (*np.array(numbers, dtype).view(f"u{dtype.itemsize}").tolist(), 0, 0, 0)[:4]
 
 
 def fill_uniforms(fill: Fill) -> dict[str, Any]:

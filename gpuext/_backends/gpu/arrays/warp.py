@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import Any
 
+import numpy as np
+
 from gpuext._backends.gpu.arrays import values
 from gpuext._backends.gpu.arrays.maps import GpuMapTile
 from gpuext._backends.gpu.arrays.pyramid import GpuPyramid
@@ -13,7 +15,7 @@ from gpuext._backends.gpu.device import Device
 from gpuext._backends.gpu.pass_source import Defines, PassSource, Texel
 from gpuext._backends.protocol import Mapping, Pyramid
 from gpuext._descriptions.arrays.geometry import Projection
-from gpuext._descriptions.arrays.resampling import Array, Channels, Fill, Lookup
+from gpuext._descriptions.arrays.resampling import MISSING, OUTSIDE, Array, Channels, Fill, Lookup
 from gpuext._descriptions.arrays.warp_tiles import MIPMAPPED_FILTERS, leaves_marks
 
 
@@ -60,6 +62,10 @@ def warp_tile(
     defines += (*((name, str(number)) for name, number in numbers.items()), *flags(MARKS=leaves_marks(channels, fill)))
     uniforms: dict[str, Any] = values.fill_uniforms(fill)
     uniforms |= {"anisotropy": 1 if lookup.filter == "trilinear" else lookup.anisotropy, "output_height": out.shape[1]}
+    if fill.missing is not None or out.dtype == np.float32:
+        missing, outside = ([MISSING] * 4, [OUTSIDE] * 4) if fill.missing is None else (fill.missing, fill.values)
+        uniforms["missing_bits"] = values.bits_uniform(missing, out.dtype)
+        uniforms["outside_bits"] = values.bits_uniform(outside, out.dtype)
     name, textures = "arrays/warp/volume" if len(lookup.border) == 3 else "arrays/warp/image", {}
     if isinstance(mapping, Projection):
         defines += flags(AFFINE=mapping.affine)

@@ -6,11 +6,7 @@
 //     RUNS          how many to read, as ROWS
 #include "gpuext/passes/arrays/stored/sums.glsl"
 
-#if BITS == 32
-uniform sampler2D samples;
-#else
-uniform usampler2D samples;
-#endif
+uniform NUMBER_SAMPLER samples;
 // A column for each texel of the result: a Spread for each pixel. Or else the first run, and under that, for each
 // run and each pixel, the weights of the run's four columns.
 uniform sampler2D column_taps;

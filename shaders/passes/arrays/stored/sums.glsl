@@ -1,15 +1,14 @@
 // What the one-pass resizes share. They go from an array's bytes to the result's: the samples under a texel of the
-// result are summed down their rows once, and then serve all of its pixels. Beside the macros of values.glsl, the
-// host defines
+// result are summed down their rows once, and then serve all of its pixels. Beside the macros of values.glsl and
+// numbers.glsl, the host defines
 //
 //     CHANNELS   from 1 to 4
-//     BITS       of a channel: 8 or 16 for integers, which may be SIGNED, and 32 for floats
 //     WORDS      in a texel of the result
 //     EVEN_ROWS  if each output's rows are a Spread, as those of area and linear are
 //     ROWS       how many to read: a small number, so that the loop is unrolled, or a uniform
-//     GAPS       if samples may be missing: those that are not finite, or among NODATA. No tap is then negative
+//     GAPS       if samples may be missing. No tap is then negative
 #include "gpuext/passes/fetch.glsl"
-#include "gpuext/passes/arrays/values.glsl"
+#include "gpuext/passes/arrays/numbers.glsl"
 
 // A column for each row of the result: a Spread, or else a texel for each tap, (row, weight).
 uniform sampler2D row_taps;
@@ -77,17 +76,10 @@ vec4 share_in(Sum sum) {
 #endif
 }
 
-// Signed integers come as their bits.
 void add_samples(inout Sum sum, vec4 values, float weight) {
-#ifdef SIGNED
-    values -= float(1 << BITS) * step(float(1 << (BITS - 1)), values);
-#endif
+    values = with_signs(values);
 #ifdef GAPS
-    uvec4 gaps = uvec4(equal(floatBitsToUint(values) & MISSING, uvec4(MISSING)));
-#ifdef NODATA
-    const float nodata[] = float[](NODATA);
-    for (int n = 0; n < nodata.length(); ++n) gaps |= uvec4(equal(values, vec4(nodata[n])));
-#endif
+    uvec4 gaps = gaps_among(values);
     add(sum, uintBitsToFloat(floatBitsToUint(values) & (gaps - 1u)), mix(vec4(weight), vec4(0.0), bvec4(gaps)));
 #else
     add(sum, values, vec4(weight));

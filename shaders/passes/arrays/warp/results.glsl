@@ -3,7 +3,7 @@
 //     COUNT     how many channels exist, so that the compiler drops the work on the others
 //     ADDS      if what earlier tiles gave is added
 //     LAST      for the last tile, which makes results
-//     MARKS     if those may be the marks of values.glsl
+//     MARKS     if those may be the marks of values.glsl, which are written as `missing_bits` and `outside_bits`
 //     BITS      of a result: 8 or 16 for integers, and 32 for floats
 //     WORDS     in a texel of results, which is that many words of a row as it lies in memory
 //     PIXELS    the most that such a texel has a part of
@@ -36,15 +36,25 @@ vec4 shade(ivec2 at) {
 
 #else
 
+FLAT uvec4 missing_bits;
+FLAT uvec4 outside_bits;
+
 uvec4 numbers_at(int x, int y) {
     vec4 pixel = pixel_at(vec2(x, y));
 #if BITS == 32
-    return floatBitsToUint(pixel);
+    uvec4 numbers = floatBitsToUint(pixel);
 #elif defined(BYTES)
-    return uvec4(ivec4(pixel * 255.0 + 0.5));
+    uvec4 numbers = uvec4(ivec4(pixel * 255.0 + 0.5));
 #else
-    return uvec4(ivec4(pixel)) & ((1u << BITS) - 1u);
+    uvec4 numbers = uvec4(ivec4(pixel)) & ((1u << BITS) - 1u);
 #endif
+#ifdef MARKS
+    for (int c = 0; c < COUNT; ++c) {
+        uint bits = floatBitsToUint(pixel[c]);
+        numbers[c] = bits == MISSING ? missing_bits[c] : bits == OUTSIDE ? outside_bits[c] : numbers[c];
+    }
+#endif
+    return numbers;
 }
 
 // Drops the lowest bits of 128, from 1 to 32 of them, and puts the lowest of `next` on top.

@@ -1,13 +1,10 @@
 // Level 0 of a pyramid, from rows of numbers as they lie in memory. Drivers would convert them on the CPU.
-// The host defines COUNT channels of BITS each: 8 or 16 for integers, which may be SIGNED or BYTES, and 32 for floats.
+// The host defines the COUNT of channels, and BYTES if they are to be seen as 0 to 1.
 #include "gpuext/passes/fetch.glsl"
+#include "gpuext/passes/arrays/numbers.glsl"
 
 // A texel is a pixel, or with three channels any four consecutive numbers.
-#if BITS == 32
-uniform sampler2D samples;
-#else
-uniform usampler2D samples;
-#endif
+uniform NUMBER_SAMPLER samples;
 
 vec4 shade(ivec2 at) {
 #if COUNT == 3
@@ -18,12 +15,10 @@ vec4 shade(ivec2 at) {
 #else
     vec4 pixel = vec4(fetch(samples, vec2(at)));
 #endif
-#if defined(BYTES)
+#ifdef BYTES
     return pixel * (1.0 / 255.0);
-#elif defined(SIGNED)
-    return pixel - float(1 << BITS) * step(float(1 << (BITS - 1)), pixel);
 #else
-    return pixel;
+    return with_signs(pixel);
 #endif
 }
 
