@@ -61,7 +61,7 @@ def python(start):
 
     def printed(code, **variables):
         output, errors = (process := start(code, **variables)).communicate(timeout=900)
-        assert process.returncode == 0, errors
+        assert process.returncode == 0, output + errors
         return output.strip()
 
     return printed

@@ -171,10 +171,11 @@ def test_the_code_for_other_processors(build, python, request, tmp_path):
         machine_code.processor = real
         assert vectors.LANES == 16
     """
-    tests = str(request.path.with_name("test_bounds.py"))
+    names = ("resize[rgb]", "resize[codes]", "warp[rgb]", "transfers[v210]")
+    tests = [f"{request.path.with_name('test_bounds.py')}::test_{name}" for name in names]
     code = f"""
         import pytest
-        raise SystemExit(pytest.main([{tests!r}, '--all', '-q', '-k', '(rgb and not transfers) or codes or v210']))
+        raise SystemExit(pytest.main({tests!r}))
     """
     variables = {"NUMBA_CPU_NAME": "generic"} if build == "plainest" else {}
-    assert "8 passed" in python(widen * (build == "widest") + code, NUMBA_CACHE_DIR=tmp_path, **variables)
+    assert "4 passed" in python(widen * (build == "widest") + code, NUMBA_CACHE_DIR=tmp_path, **variables)

@@ -290,8 +290,9 @@ def gatherer(offsets: Vector) -> Gatherer:
 
     def gather(base: Vector, dtype: str) -> Vector:
         result, element = ir_type(dtype, lanes), f"{'f' if dtype[0] == 'f' else 'i'}{8 * int(dtype[1:])}"
-        pointers = builder.gep(_pointer(base, ir.IntType(8)), [offsets.value])
-        pointers.type = ir.VectorType(pointers.type, lanes)  # which llvmlite does not work out
+        pointers = builder.gep(_pointer(base, ir.IntType(8)), [ir.IntType(32)(0)])
+        # llvmlite does not know that an index may be a vector.
+        pointers.indices, pointers.type = [offsets.value], ir.VectorType(pointers.type, lanes)
         pointers = builder.bitcast(pointers, ir.VectorType(result.element.as_pointer(), lanes))
         arguments = (pointers, ir.IntType(32)(1), spread(1, "b1", lanes).value, result(ir.Undefined))
         return Vector(_intrinsic(f"llvm.masked.gather.v{lanes}{element}.v{lanes}p0", result, *arguments), dtype, lanes)
