@@ -47,4 +47,4 @@ def run() -> None:
             return pool.submit(_measure, work, size).result()
 
     rows = [(work, *(cell(work, size) for size in _SIZES.values())) for work in _WORK]
-    print_table("Time and peak memory for each pixel, the arrays included", ("", *_SIZES), rows)
+    print_table("Time and peak memory for each pixel, the arrays included, with no `ctx`", ("", *_SIZES), rows)

@@ -136,7 +136,6 @@ def _by_runs(array: Array, stretch: Stretch) -> _Across | None:
     return _Across("runs", table.held, values.number_texel(array.dtype, 4), words, fetches, defines, table)
 
 
-@functools.lru_cache(maxsize=64)
 def _type_defines(channels: Channels, nodata: tuple[complex, ...]) -> Defines:
     return (
         *values.value_defines(channels, moments=False),

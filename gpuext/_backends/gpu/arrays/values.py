@@ -1,5 +1,6 @@
 """The host's side of shaders/passes/arrays/values.glsl and numbers.glsl."""
 
+import functools
 import math
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -42,6 +43,7 @@ def _limits(channels: Channels) -> str:
     return f"vec2({low:.9e}, {high:.9e})"
 
 
+@functools.lru_cache(maxsize=64)
 def value_defines(channels: Channels, moments: bool) -> Defines:
     whole = channels.dtype.kind != "f"
     defines = sample_defines(channels) + flags(MOMENTS=moments, BYTES=channels.as_bytes)
