@@ -15,9 +15,10 @@ from gpuext._backends.native.vectors import (
     Operand,
     Vector,
     branch,
-    gatherer,
     interleaved,
+    joined,
     lane_numbers,
+    load,
     load_some,
     minimum,
     scatter,
@@ -26,6 +27,7 @@ from gpuext._backends.native.vectors import (
 )
 
 OUR_ORDER = "<" if sys.byteorder == "little" else ">"
+SMALL_INTEGERS = ("u1", "i1", "u2", "i2")
 
 
 class Grid(NamedTuple):
@@ -103,8 +105,8 @@ def read_pixels(grid: Grid, address: Vector, dtype: str, channels: int, count: V
     bits = f"u{size_of(dtype)}"
 
     def scattered() -> list[Vector]:
-        gather = gatherer(minimum(lane_numbers("i8"), count - 1) * grid.x)
-        return [interleaved([gather(address + grid.channel * n, bits) for n in range(channels)])]
+        pixels = [minimum(count - 1, lane) * grid.x + address for lane in range(LANES)]
+        return [joined([load(pixel + grid.channel * n, bits) for pixel in pixels for n in range(channels)])]
 
     def packed() -> list[Vector]:
         return [load_some(address, bits, LANES * channels, count * grid.x)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuext._backends.native.arrays.angles import Circle
-from gpuext._backends.native.arrays.elements import held_type, size_of
+from gpuext._backends.native.arrays.elements import SMALL_INTEGERS, held_type, size_of
 from gpuext._backends.native.arrays.values import Form, Meaning, Reading, Writing
 from gpuext._backends.native.memory import Tables, address_of
 from gpuext._backends.threads import share, thread_count
@@ -55,7 +55,7 @@ class Terms(NamedTuple):
         return Form("f8" if self.floats and gaps and not cyclic else self.work, cyclic, weighted, gaps)
 
     def writing(self, channel: int) -> Writing:
-        saturates = self.result_type[1:] in ("u1", "i1", "u2", "i2") and self.limits != (0, 1)
+        saturates = self.result_type[1:] in SMALL_INTEGERS and self.limits != (0, 1)
         return Writing(self.result_type, len(self.detours[channel]), self.masked, saturates)
 
 

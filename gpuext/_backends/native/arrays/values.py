@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from gpuext._backends.native.arrays import angles
-from gpuext._backends.native.arrays.elements import Grid, held_type, narrowed, size_of
+from gpuext._backends.native.arrays.elements import SMALL_INTEGERS, Grid, held_type, narrowed, size_of
 from gpuext._backends.native.memory import Real, Whole, read_record, record_size
 from gpuext._backends.native.vectors import Operand, Vector, branch, clip, load, maximum, saturated, spread, where
 from gpuext._descriptions.arrays.resampling import LEAST_WEIGHT, TIE_SLACK
@@ -142,11 +142,12 @@ def sample_state(
     """The phase filter's state of some samples, and their weights."""
     held, meaning, weight = read(read_record(Job, job).source, reading.dtype), meaning_of(job), None
     values, valid = held.to(form.work), _is_valid(reading, job, held, read) if form.gaps else None
+    small = all(dtype[1:] in SMALL_INTEGERS for dtype in reading.weights)  # others may lie beyond float32
     for n, dtype in enumerate(reading.weights):
         factor = read(_extra_grid(job, reading.masks + n), dtype)
         if valid is not None and factor.dtype[0] == "f":
             valid &= is_finite(factor)
-        weight = factor.to("f8") * (meaning.weight_scale if weight is None else weight)
+        weight = factor.to(form.work if small else "f8") * (meaning.weight_scale if weight is None else weight)
     if inside is not None:
         valid = inside if valid is None else valid & inside
     if valid is not None:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from gpuext._backends.native.arrays.elements import SMALL_INTEGERS
 from gpuext._backends.native.arrays.resize.across import QUAD, Across, across, across_wide, taps_a_step
 from gpuext._backends.native.arrays.resize.down import BATCH, BLOCK, Down, down
 from gpuext._backends.native.arrays.resize.halve import Halve, halve, halves
@@ -86,7 +87,7 @@ class _Builder:
 
     def _plane_bytes(self, columns: int, window: int = 0) -> int:
         """With room for whole blocks, and for a window that starts in the last column."""
-        return whole_lines(((columns + window + LANES) * self._channels + 2 * BLOCK) * self._size) | 64
+        return whole_lines(((columns + window + LANES) * self._channels + BLOCK) * self._size) | 64
 
     def _table(self, part: Part | None) -> Table:
         if part is None or survey(part).copies:
@@ -193,7 +194,7 @@ class _Builder:
     def _only_halves(self) -> bool:
         recipe = self._recipe
         x, y, z = parts_of(recipe.axes, recipe.box, recipe.terms[0])
-        small = recipe.reading.dtype[1:] in ("u1", "i1", "u2", "i2") and 0 < recipe.channels <= QUAD
+        small = recipe.reading.dtype[1:] in SMALL_INTEGERS and 0 < recipe.channels <= QUAD
         return small and all(recipe.packed) and len(recipe.terms) == 1 and halves(x) and halves(y) and survey(z).copies
 
     def last_node(self) -> _Node:

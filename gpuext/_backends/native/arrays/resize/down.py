@@ -24,7 +24,8 @@ from gpuext._backends.native.vectors import (
 
 BATCH = 32
 """The rows that are summed at once."""
-BLOCK = 4 * LANES
+BLOCK = 8 * LANES
+"""The most elements that are summed at once."""
 
 
 class Down(NamedTuple):
@@ -48,6 +49,8 @@ class Down(NamedTuple):
 def down(work: str, source_type: str | None, writing: Writing | None, anchored: bool) -> Callable[..., int]:
     """`anchored` sums, of one batch, are of differences from the first row, so that equal floats stay exactly so."""
     node_at, size = record_reader(Down), int(work[1])
+    # Eight sums keep the multipliers busy, if the registers can hold them.
+    block = BLOCK if source_type and not anchored and work == "f4" else BLOCK // 2
 
     @traced
     def list_row(address: Vector, job: Vector, scratch: Vector, row: Vector, tap: Vector, place: Vector) -> None:
@@ -70,18 +73,18 @@ def down(work: str, source_type: str | None, writing: Writing | None, anchored: 
         entry = scratch + node.batch + 16 * place
         start, weight = load(entry, "i8"), load(entry + 8, work)
         if not source_type:
-            return load(start + at * size, work, BLOCK), weight
+            return load(start + at * size, work, block), weight
         step = size_of(source_type)
-        bits = load_some(start + at * step, f"u{step}", BLOCK, (node.elements - at) * step)
+        bits = load_some(start + at * step, f"u{step}", block, (node.elements - at) * step)
         return decoded(bits, source_type).to(work), weight
 
     @traced
     def begin(address: Vector, scratch: Vector, earlier: Vector, at: Vector) -> list[Vector]:
         first, weight = samples(read_record(Down, address), scratch, 0 * at, at)
         if anchored:
-            return [spread(0, work, BLOCK), first]
+            return [spread(0, work, block), first]
         return branch(
-            earlier == 0, lambda: [first * weight], lambda: [first * weight + load(earlier + at * size, work, BLOCK)]
+            earlier == 0, lambda: [first * weight], lambda: [first * weight + load(earlier + at * size, work, block)]
         )
 
     @traced
@@ -99,7 +102,7 @@ def down(work: str, source_type: str | None, writing: Writing | None, anchored: 
             if not writing:
                 return store(target + at * size, total)
             if writing.dtype[1] == "f":
-                check_finite(scratch, total, lambda: lane_numbers("i4", BLOCK) < node.elements - at)
+                check_finite(scratch, total, lambda: lane_numbers("i4", block) < node.elements - at)
             meaning, step = values.meaning_of(job), size_of(writing.dtype)
             bits = encoded(values.rounded(total, writing, meaning), writing.dtype)
             store_some(target + at * step, bits, (node.elements - at) * step)
@@ -113,7 +116,7 @@ def down(work: str, source_type: str | None, writing: Writing | None, anchored: 
             count = taps - first if taps - first < BATCH else BATCH
             for place in range(count):
                 list_row(address, job, scratch, row, first + place, place)
-            for at in range(0, node.elements, BLOCK):
+            for at in range(0, node.elements, block):
                 sums = begin(address, scratch, earlier, at)
                 for place in range(1, count):
                     sums = add(address, scratch, place, at, sums)

@@ -18,7 +18,7 @@ from gpuext._backends.native.arrays.warp.stages import (
     put,
     stages_of,
 )
-from gpuext._backends.native.arrays.warp.texels import Index, Texels
+from gpuext._backends.native.arrays.warp.texels import Index, Place, Texels
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.tracing import traced
 from gpuext._backends.native.vectors import LANES, Operand, Vector, branch, maximum, minimum, spread, where
@@ -53,14 +53,14 @@ def cubic(texels: Texels) -> Callable[..., int]:
     form, work = texels.form, texels.form.work
     unwraps = form.cyclic and not form.weighted
 
-    def sample(job: Vector, indices: Sequence[Index], image: Vector) -> _Planes:
+    def sample(job: Vector, place: Place) -> _Planes:
         """Whether it is valid, whether it is inside, its weight, and its planes, with the fill if that blends."""
         meaning = values.meaning_of(job)
         if texels.channels:
-            *planes, inside = reading.texel_at(texels, job, indices, image)
+            *planes, inside = reading.texel_at(texels, job, place)
             planes = [where(inside > 0, plane, values.meaning_of(job, n).fill) for n, plane in enumerate(planes)]
             return [where(meaning.fill_weight > 0, 1, inside), inside, inside, *planes]
-        state, weight = reading.state_at(texels, job, indices, image)
+        state, weight = reading.state_at(texels, job, place)
         filled = values.with_fill(form._replace(outside=True), meaning, values.moments_of(form, meaning, state, weight))
         planes = [part for part, kept in zip(filled, values.carried(form), strict=True) if kept]
         return [filled.valid, 1 - state.outside, filled.second, *([state.first] if unwraps else planes)]
@@ -85,16 +85,18 @@ def cubic(texels: Texels) -> Callable[..., int]:
         firsts, ones = [place.apply("floor") - 1 for place in (column, line)], [spread(1, work, LANES)] * 3
 
         def interior() -> _Planes:
-            planes = zip(*reading.runs_at(texels, job, firsts, image, 4)(offset + 1), strict=True)
+            place = reading.interior_places(texels, firsts, image, 4)
+            if not texels.in_runs:
+                return summed(job, [sample(job, place(n, offset + 1)) for n in range(4)], _weights(column))
+            planes = zip(*reading.run_at(texels, job, place(0, offset + 1), 4), strict=True)
             return [*ones, *(_sum_about_second(plane, _weights(column)) for plane in planes)]
 
         def near_edge() -> _Planes:
             down = _index(line, offset, sides[1])
-            return summed(
-                job, [sample(job, [_index(column, n, sides[0]), down], image) for n in range(-1, 3)], _weights(column)
-            )
+            places = (reading.place_of(texels, [_index(column, n, sides[0]), down], image) for n in range(-1, 3))
+            return summed(job, [sample(job, place) for place in places], _weights(column))
 
-        if not texels.channels or texels.layout != "packed":
+        if not texels.channels:  # at a whole place only `near_edge` leaves out the neighbours
             return near_edge()
         return branch(reading.is_interior(texels, firsts, [side.size for side in sides[:2]], 4), interior, near_edge)
 

@@ -18,7 +18,7 @@ from gpuext._backends.native.arrays.warp.stages import (
     put,
     stages_of,
 )
-from gpuext._backends.native.arrays.warp.texels import Texels
+from gpuext._backends.native.arrays.warp.texels import Place, Texels
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.memory import read_record
 from gpuext._backends.native.tracing import traced
@@ -45,29 +45,30 @@ def _lookup(
     firsts = [place.apply("floor") for place in at]
     weights = [] if nearest else [place - first for place, first in zip(at, firsts, strict=True)]
 
+    def blend(place: Callable[..., Place]) -> list[Vector]:
+        *sums, inside = _blended(
+            lambda steps: reading.texel_at(texels, level.job, place(*steps)), weights, texels.form.weighted
+        )
+        return [inside, *sums]
+
     def interior() -> list[Vector]:
-        run = functools.cache(reading.runs_at(texels, level.job, firsts, image, 2 - nearest))
-        return [spread(1, work, LANES), *_blended(lambda steps: run(*steps[1:])[sum(steps[:1])], weights, False)]
+        place, count = reading.interior_places(texels, firsts, image, 2 - nearest), 2 - nearest
+        if not texels.in_runs:
+            return [spread(1, work, LANES), *blend(place)[1:]]
+        run = functools.cache(lambda steps: reading.run_at(texels, level.job, place(0, *steps), count))
+        return [spread(1, work, LANES), *_blended(lambda steps: run(steps[1:])[sum(steps[:1])], weights, False)]
 
     def near_edge() -> list[Vector]:
-        def corner(steps: tuple[int, ...]) -> list[Vector]:
-            return reading.texel_at(
-                texels, level.job, [pair[n] for pair, n in zip(indices, steps or (0, 0, 0), strict=False)], image
-            )
-
-        def blend() -> list[Vector]:
-            *sums, inside = _blended(corner, weights, texels.form.weighted)
-            return [inside, *sums]
+        def place(*steps: int) -> Place:
+            return reading.place_of(texels, list(map(operator.getitem, indices, steps or (0, 0, 0))), image)
 
         indices = [
             [reading.index_of(first + n, size, side) for n in (0, 1)]
             for first, size, side in zip(firsts, sizes, sides, strict=False)
         ]
         touches = functools.reduce(operator.and_, (a.inside | b.inside for a, b in indices)).any()
-        return branch(touches, blend, lambda: [spread(0, work, LANES)] * (1 + texels.planes))
+        return branch(touches, lambda: blend(place), lambda: [spread(0, work, LANES)] * (1 + texels.planes))
 
-    if not texels.channels or texels.layout != "packed":
-        return near_edge()
     return branch(reading.is_interior(texels, firsts, sizes, 2 - nearest), interior, near_edge)
 
 

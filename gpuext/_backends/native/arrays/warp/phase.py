@@ -6,8 +6,19 @@ from collections.abc import Callable, Sequence
 
 from gpuext._backends.native.arrays import values
 from gpuext._backends.native.arrays.values import Moments
-from gpuext._backends.native.arrays.warp.stages import AT, SETTLED, SINGLE, TOWARD_AREA, get, pixel_of, put, stages_of
-from gpuext._backends.native.arrays.warp.texels import Index, Texels, folded, index_of, state_at
+from gpuext._backends.native.arrays.warp import texels as reading
+from gpuext._backends.native.arrays.warp.stages import (
+    AT,
+    SETTLED,
+    SINGLE,
+    TOWARD_AREA,
+    Side,
+    get,
+    pixel_of,
+    put,
+    stages_of,
+)
+from gpuext._backends.native.arrays.warp.texels import Place, Texels
 from gpuext._backends.native.machine_code import kernel
 from gpuext._backends.native.tracing import traced
 from gpuext._backends.native.vectors import LANES, Vector, branch, spread, where
@@ -18,20 +29,30 @@ def phase(texels: Texels, after_cubic: bool) -> Callable[..., int]:
     """The lowest bit of its count says whether footprints were made."""
     work, unwraps = texels.form.work, texels.form.cyclic and not texels.form.weighted
 
-    def filtered(
-        address: Vector, job: Vector, image: Vector, at: Sequence[Vector], chosen: Sequence[Index] = ()
-    ) -> Moments:
+    def filtered(job: Vector, place: Callable[..., Place], weights: Sequence[Vector], *steps: int) -> Moments:
         """Along x, then y, then z."""
-        if not at:
-            return state_at(texels, job, chosen, image)[0]
-        side, first = stages_of(address)[-3:][len(at) - 1], at[-1].apply("floor")
-        states = [
-            filtered(address, job, image, at[:-1], [index_of(first + n, side.size, side), *chosen])
-            for n in range(1 + unwraps)
-        ]
+        if not weights:
+            return reading.state_at(texels, job, place(*steps))[0]
         if not unwraps:
-            return states[0]
-        return values.state_between(states[0], states[1], at[-1] - first, values.meaning_of(job).circle)
+            return filtered(job, place, weights[:-1], 0, *steps)
+        before, after = (filtered(job, place, weights[:-1], step, *steps) for step in (0, 1))
+        return values.state_between(before, after, weights[-1], values.meaning_of(job).circle)
+
+    def state_at(job: Vector, image: Vector, sides: Sequence[Side], at: Sequence[Vector]) -> list[Vector]:
+        firsts = [place.apply("floor") for place in at]
+        weights = list(map(operator.sub, at, firsts))
+
+        def near_edge(*steps: int) -> Place:
+            along = zip(firsts, steps, sides, strict=True)
+            return reading.place_of(
+                texels, [reading.index_of(first + n, side.size, side) for first, n, side in along], image
+            )
+
+        return branch(
+            reading.is_interior(texels, firsts, [side.size for side in sides], 2),
+            lambda: filtered(job, reading.interior_places(texels, firsts, image, 2), weights).planes(),
+            lambda: filtered(job, near_edge, weights).planes(),
+        )
 
     @traced
     def settle(address: Vector, job: Vector, scratch: Vector, start: Vector, x: Vector, has_footprints: Vector) -> None:
@@ -43,11 +64,9 @@ def phase(texels: Texels, after_cubic: bool) -> Callable[..., int]:
         applies &= (get(scratch, SINGLE, 1, x, work)[0] != 0) | (has_footprints == 0)
 
         def settled() -> list[Vector]:
-            state = filtered(address, job, pixel_of(start)[2], list(map(folded, at, stages_of(address)[-3:])))
-            return [
-                where(applies, new, old)
-                for new, old in zip([spread(1, work, LANES), *state.planes()], before, strict=True)
-            ]
+            sides = stages_of(address)[-3:][: len(at)]
+            state = state_at(job, pixel_of(start)[2], sides, list(map(reading.folded, at, sides)))
+            return [where(applies, *pair) for pair in zip([spread(1, work, LANES), *state], before, strict=True)]
 
         put(scratch, SETTLED, x, branch(applies.any(), settled, lambda: before))
 

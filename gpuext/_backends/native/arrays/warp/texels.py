@@ -1,6 +1,7 @@
 """Finds the texels around places in a level, by its borders, and reads them."""
 
 import functools
+import itertools
 import operator
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -10,15 +11,24 @@ from gpuext._backends.native.arrays.elements import Grid, gather_run, size_of
 from gpuext._backends.native.arrays.values import Form, Job, Moments, Reading
 from gpuext._backends.native.arrays.warp.stages import Side
 from gpuext._backends.native.memory import read_record
-from gpuext._backends.native.vectors import Gatherer, Operand, Vector, branch, clip, gatherer, minimum, prefetch, where
+from gpuext._backends.native.vectors import (
+    LANES,
+    Gatherer,
+    Operand,
+    Vector,
+    branch,
+    clip,
+    gatherer,
+    minimum,
+    prefetch,
+    spread,
+    where,
+)
 from gpuext._descriptions.arrays.resampling import Array
 
 _SPARE_BYTES = 3
 """A run of texels is read in whole words, where the row has this much more."""
 _ROWS_AHEAD = 2
-
-Runs = Callable[..., list[list[Vector]]]
-"""From steps along y and z: the channels of some texels along x."""
 
 
 class Texels(NamedTuple):
@@ -36,12 +46,25 @@ class Texels(NamedTuple):
     def planes(self) -> int:
         return self.channels or sum(values.carried(self.form))
 
+    @property
+    def in_runs(self) -> bool:
+        """Whether one load can take several."""
+        return self.channels > 0 and self.layout == "packed"
+
 
 class Index(NamedTuple):
     """Along one axis."""
 
     at: Vector
     """Always within the level."""
+    inside: Vector
+
+
+class Place(NamedTuple):
+    """Of a texel for each lane."""
+
+    locate: Callable[[Grid], tuple[Gatherer, Vector]]
+    """How to gather them from an array, and from what address."""
     inside: Vector
 
 
@@ -68,62 +91,78 @@ def index_of(whole: Vector, size: Operand, side: Side) -> Index:
     return Index(within.to("i4"), (within == whole) | (side.constant == 0))
 
 
-def _places(texels: Texels, grid: Grid, at: Sequence[Vector], image: Vector, step: Operand) -> tuple[Gatherer, Vector]:
+def _locate(texels: Texels, at: Sequence[Vector], image: Vector, grid: Grid) -> tuple[Gatherer, Vector]:
     offsets = (
         index.to("u4").to("i8" if texels.vast else "i4") * stride
-        for index, stride in zip(at, (step, grid.y, grid.z), strict=False)
+        for index, stride in zip(at, (grid.x, grid.y, grid.z), strict=False)
     )
     return gatherer(functools.reduce(operator.add, offsets)), grid.address + (image * grid.z if len(at) == 2 else 0)
 
 
-def state_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vector) -> tuple[Moments, Vector | None]:
-    """With the shares of what is outside, whatever the form. Also gives the weights."""
-
-    def read(grid: Grid, dtype: str) -> Vector:
-        return gather_run(*_places(texels, grid, [index.at for index in indices], image, grid.x), dtype, 1)[0]
-
+def place_of(texels: Texels, indices: Sequence[Index], image: Vector) -> Place:
     inside = functools.reduce(operator.and_, (index.inside for index in indices))
-    return values.sample_state(texels.form._replace(outside=True), texels.reading, job, read, inside)
-
-
-def planes_of(texels: Texels, job: Vector, state: Moments, weight: Vector | None) -> list[Vector]:
-    moments = values.moments_of(texels.form, values.meaning_of(job), state, weight)
-    return [part for part, kept in zip(moments, values.carried(texels.form), strict=True) if kept]
-
-
-def texel_at(texels: Texels, job: Vector, indices: Sequence[Index], image: Vector) -> list[Vector]:
-    """Its channels or moments, which are zero outside, and then whether it is inside."""
-    inside, work = functools.reduce(operator.and_, (index.inside for index in indices)), texels.form.work
-    if not texels.channels:
-        return [*planes_of(texels, job, *state_at(texels, job, indices, image)), inside.to(work)]
-    grid, dtype = read_record(Job, job).source, texels.reading.dtype
-    gather, base = _places(texels, grid, [index.at for index in indices], image, grid.x)
-    if texels.layout == "strided":
-        held = [gather_run(gather, base + grid.channel * n, dtype, 1)[0] for n in range(texels.channels)]
-    else:
-        held = gather_run(gather, base, dtype, texels.channels)
-    return [*(where(inside, part.to(work), 0) for part in held), inside.to(work)]
+    return Place(functools.partial(_locate, texels, [index.at for index in indices], image), inside)
 
 
 def is_interior(texels: Texels, firsts: Sequence[Vector], sizes: Sequence[Operand], count: int) -> Vector:
-    """Whether `runs_at` can read so many texels along each axis, from all these places."""
-    spare = -(-_SPARE_BYTES // (texels.channels * size_of(texels.reading.dtype)))
+    """Whether so many texels along each axis, from all these places, can be read with no thought of borders."""
+    spare = -(-_SPARE_BYTES // (texels.channels * size_of(texels.reading.dtype))) if texels.in_runs else 0
     limits = (size - (count + (0 if n else spare)) for n, size in enumerate(sizes))
     fits = ((first >= 0) & (first <= limit) for first, limit in zip(firsts, limits, strict=True))
     return functools.reduce(operator.and_, fits).all()
 
 
-def runs_at(texels: Texels, job: Vector, firsts: Sequence[Vector], image: Vector, count: int) -> Runs:
-    """Of a packed source, from these places."""
-    grid, channels, dtype = read_record(Job, job).source, texels.channels, texels.reading.dtype
-    gather, base = _places(texels, grid, [first.to("i4") for first in firsts], image, channels * size_of(dtype))
-    # The processor does not foresee a slanting path. Later pixels may lie in rows to either side.
-    for rows in (-_ROWS_AHEAD, count + _ROWS_AHEAD):
-        prefetch(base + (firsts[1][0].to("i8") + rows) * grid.y + firsts[0][0].to("i8") * grid.x)
+def interior_places(texels: Texels, firsts: Sequence[Vector], image: Vector, count: int) -> Callable[..., Place]:
+    """Gives the place that is some steps along each axis from these, up to `count`. They share their offsets."""
+    located: list[tuple[Gatherer, Vector]] = []
 
-    def run(*steps: Operand) -> list[list[Vector]]:
-        start = base + sum(stride * step for stride, step in zip((grid.y, grid.z), steps, strict=False))
-        held = [part.to(texels.form.work) for part in gather_run(gather, start, dtype, count * channels, _SPARE_BYTES)]
-        return [held[n : n + channels] for n in range(0, len(held), channels)]
+    def place(*steps: Operand) -> Place:
+        arrays = itertools.count()  # every place asks for them in the same order
 
-    return run
+        def locate(grid: Grid) -> tuple[Gatherer, Vector]:
+            if (array := next(arrays)) == len(located):
+                located.append(_locate(texels, [first.to("i4") for first in firsts], image, grid))
+                # The processor does not foresee a slanting path. Later pixels may lie in rows to either side.
+                x, y = (first[0].to("i8") for first in firsts[:2])
+                for rows in (-_ROWS_AHEAD, count + _ROWS_AHEAD):
+                    prefetch(located[-1][1] + (y + rows) * grid.y + x * grid.x)
+            gather, base = located[array]
+            return gather, base + sum(map(operator.mul, (grid.x, grid.y, grid.z), steps))
+
+        return Place(locate, spread(1, "b1", LANES))
+
+    return place
+
+
+def state_at(texels: Texels, job: Vector, place: Place) -> tuple[Moments, Vector | None]:
+    """With the shares of what is outside, whatever the form. Also gives the weights."""
+
+    def read(grid: Grid, dtype: str) -> Vector:
+        return gather_run(*place.locate(grid), dtype, 1)[0]
+
+    return values.sample_state(texels.form._replace(outside=True), texels.reading, job, read, place.inside)
+
+
+def texel_at(texels: Texels, job: Vector, place: Place) -> list[Vector]:
+    """Its channels or moments, which are zero outside, and then whether it is inside."""
+    form, inside = texels.form, place.inside.to(texels.form.work)
+    if not texels.channels:
+        moments = values.moments_of(form, values.meaning_of(job), *state_at(texels, job, place))
+        return [*itertools.compress(moments, values.carried(form)), inside]
+    grid, dtype = read_record(Job, job).source, texels.reading.dtype
+    gather, base = place.locate(grid)
+    if texels.layout == "strided":
+        held = [gather_run(gather, base + grid.channel * n, dtype, 1)[0] for n in range(texels.channels)]
+    else:
+        held = gather_run(gather, base, dtype, texels.channels)
+    return [*(where(place.inside, part.to(form.work), 0) for part in held), inside]
+
+
+def run_at(texels: Texels, job: Vector, place: Place, count: int) -> list[list[Vector]]:
+    """If they lie `in_runs`: the channels of so many texels along x, from an interior place."""
+    channels, dtype = texels.channels, texels.reading.dtype
+    grid = read_record(Job, job).source._replace(x=channels * size_of(dtype))
+    held = [
+        part.to(texels.form.work) for part in gather_run(*place.locate(grid), dtype, count * channels, _SPARE_BYTES)
+    ]
+    return [held[n : n + channels] for n in range(0, len(held), channels)]
