@@ -19,6 +19,7 @@ from gpuext._descriptions.arrays.resampling import Array, Detour, Period
 
 _SLAB_COST = 30e6
 """Nanoseconds of each thread between reports of progress."""
+_SLAB_BYTES, _MOST_SLABS_BY_BYTES = 128 << 20, 64
 _NO_GRID = (0,) * 5
 
 
@@ -138,11 +139,12 @@ def over_rows(
 
     It stops early once there are any `setbacks`.
     """
-    if cost < _SLAB_COST:
+    least_slabs = min((source.values.nbytes + result.values.nbytes) // _SLAB_BYTES, _MOST_SLABS_BY_BYTES)
+    if cost < _SLAB_COST and not least_slabs:
         share(work, count, cost)
         return
     threads = thread_count()
-    step = threads * max(int(count * _SLAB_COST / cost), 1)
+    step = max(int(count / max(cost / (threads * _SLAB_COST), least_slabs)), threads)
     for first in reported(range(0, count, step)):
         rows = min(step, count - first)
         share(functools.partial(_shifted, work, first), rows, cost * rows / count)
