@@ -39,13 +39,22 @@ def block_pixels(layout: Layout) -> int:
     return 2 if layout.subsampled or not layout.has_chroma else 1
 
 
-def _words_reached(plane: Plane, elements: int) -> int:
-    """By a block of this many elements, wherever in a 32-bit word it starts."""
-    fields, size = len(plane.word.fields), plane.word.size
-    starts = range(0, 4 * fields * elements, elements)
+def _elements(layout: Layout, plane: Plane) -> int:
+    """Of one block."""
+    return len(plane.order) * block_pixels(layout) // plane.pixels
+
+
+def _reach(layout: Layout, plane: Plane, unit: int) -> int:
+    """The most units of this many bytes that a block reaches into, wherever in one it starts."""
+    fields, size, elements = len(plane.word.fields), plane.word.size, _elements(layout, plane)
     return max(
-        (((start + elements - 1) // fields + 1) * size - 1) // 4 - start // fields * size // 4 + 1 for start in starts
+        (((start + elements - 1) // fields + 1) * size - 1) // unit - start // fields * size // unit + 1
+        for start in range(0, unit * fields * elements, elements)
     )
+
+
+def _blocks_in_wide_texels(layout: Layout) -> bool:
+    return all(_reach(layout, plane, 16) == 1 for plane in layout.planes)
 
 
 @functools.cache
@@ -57,6 +66,7 @@ def layout_macros(layout: Layout, texel: tuple[int, str]) -> Macros:
         "HAS_CHROMA": layout.has_chroma,
         "BYTE_TEXELS": int(texel == BYTES),
         "WIDE_TEXELS": texel == _FOUR_WORDS,
+        "BLOCKS_IN_TEXELS": _blocks_in_wide_texels(layout),
         "DEPTH": layout.bits[1],
         "BIG_ENDIAN": word.big_endian,
         "WORD_BITS": f"{8 * word.size}u",
@@ -68,15 +78,17 @@ def layout_macros(layout: Layout, texel: tuple[int, str]) -> Macros:
     for index, plane in enumerate(layout.planes):
         order = plane.order * (block // plane.pixels)
         for letter in plane.order:
-            place = (len(order), _words_reached(plane, len(order)), order.find(letter), order.rfind(letter), plane.rows)
+            place = (len(order), _reach(layout, plane, 4), order.find(letter), order.rfind(letter), plane.rows)
             macros[f"CHANNEL{CHANNELS[letter][0]}"] = f"plane{index}, Place{place}"
     return macros
 
 
+@functools.cache
 def texel_for(layout: Layout, too_long: bool) -> tuple[int, str]:
-    """`too_long` says that a row has more 32-bit words than a texture may have texels."""
-    elements = (len(plane.order) * block_pixels(layout) // plane.pixels for plane in layout.planes)
-    return _FOUR_WORDS if too_long else BYTES if layout.word == UINT8 and set(elements) <= {1, 2, 4} else _WORD
+    """What needs the fewest fetches. `too_long` says that a row has more 32-bit words than a texture has texels."""
+    if too_long or (_blocks_in_wide_texels(layout) and any(_reach(layout, plane, 4) > 1 for plane in layout.planes)):
+        return _FOUR_WORDS
+    return BYTES if layout.word == UINT8 and {_elements(layout, p) for p in layout.planes} <= {1, 2, 4} else _WORD
 
 
 class Uploader:

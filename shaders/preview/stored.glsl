@@ -32,9 +32,12 @@ float stored_code(Plane plane, Place place, int block, bool odd, float row) {
 
 #define Plane usampler2D
 
-uint word_at(Plane plane, uint index, float row) {
-    uvec4 texel = fetch(plane, vec2(int(WIDE_TEXELS ? index >> 2 : index), row));
-    uint word = WIDE_TEXELS ? texel[index & 3u] : texel.x;
+// The word that is `later` than a block's `first`. Where each block lies in one texel, its words share a fetch.
+uint word_at(Plane plane, uint first, int later, float row) {
+    uint index = first + uint(later);
+    uvec4 texel = fetch(plane, vec2(int(WIDE_TEXELS ? (BLOCKS_IN_TEXELS ? first : index) >> 2 : index), row));
+    uvec2 two = (index & 2u) == 0u ? texel.xy : texel.zw;
+    uint word = WIDE_TEXELS ? (index & 1u) == 0u ? two.x : two.y : texel.x;
     return BIG_ENDIAN ? word << 24 | (word & 0xFF00u) << 8 | (word >> 8 & 0xFF00u) | word >> 24 : word;
 }
 
@@ -49,14 +52,14 @@ float stored_code(Plane plane, Place place, int block, bool odd, float row) {
     uint first_word = word_of(start) * WORD_BITS >> 5, field = element - word_of(element) * FIELDS;
     int bit = int(word_of(element) * WORD_BITS - (first_word << 5)) + FIRST_BIT + BIT_STEP * int(field);
 
-    uint word = word_at(plane, first_word, row);
+    uint word = word_at(plane, first_word, 0, row);
     for (int i = 1; i < place.words; ++i) {
-        uint later = word_at(plane, first_word + uint(i), row);
+        uint later = word_at(plane, first_word, i, row);
         word = bit >= 32 * i ? later : word;
     }
     uint shift = uint(bit & 31);
     if (BIG_ENDIAN) {  // bits count from the top, and an element may run on into the next word
-        uint next = word_at(plane, first_word + uint(bit >> 5) + 1u, row);
+        uint next = word_at(plane, first_word, (bit >> 5) + 1, row);
         return float(int((word << shift | next >> 1 >> 31u - shift) >> 32 - DEPTH));
     }
     return float(int(word >> shift) & (1 << DEPTH) - 1);
