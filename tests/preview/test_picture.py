@@ -114,7 +114,7 @@ def test_rows_longer_than_a_texture_are_packed(draw, own_gl, rng, cpu_ctx):
 
 @pytest.mark.parametrize("name", ["uyvy", "nv12", "v210", "yuv444p", "gray", "rgb24", "yuva420p"])
 @pytest.mark.parametrize(("hurried", "limit"), [(False, 1), (True, 3)])
-@pytest.mark.parametrize("size", [(32, 24), (24, 12)])
+@pytest.mark.parametrize("size", [(32, 24), (24, 12), (5, 4)])  # the last has too many taps to write out
 def test_a_shrunk_picture_is_pillows_tent_of_the_decoded_one(draw, rng, cpu_ctx, name, size, hurried, limit):
     # Colours that stay within RGB's range, where it does not matter whether clipping or shrinking comes first.
     pixels = rng.integers(80, 176, size=(48, 96, 3), dtype=np.uint8)
