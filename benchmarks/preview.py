@@ -144,7 +144,7 @@ def _watch_memory(clip: Path) -> None:
             time.sleep(0.5)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    rows = [(f"{tenths}0%", f"{max(samples[: len(samples) * tenths // 10]):.1f}") for tenths in (1, 5, 10)]
+    rows = [(f"{tenths}0%", f"{max(samples[: len(samples) * tenths // 10]):.1f}") for tenths in (2, 5, 10)]
     print_table(f"The preview's memory over {_MEMORY_FRAMES:,} frames of 1080p uyvy", ("after", "peak MiB"), rows)
 
 
