@@ -127,19 +127,23 @@ def is_packed(array: Array) -> bool:
     return (channels == 1 or step == array.itemsize) and (width == 1 or x == channels * array.itemsize)
 
 
-def forget_arrays(source: Source, result: Result) -> None:
-    for array in (source.values, *source.masks, *source.weights, result.values):
+def arrays_of(source: Source, result: Result) -> list[Array]:
+    return [source.values, *source.masks, *source.weights, result.values]
+
+
+def forget_arrays(arrays: Sequence[Array]) -> None:
+    for array in arrays:
         forget_pages(array)
 
 
 def over_rows(
-    work: Callable[[int, int], object], count: int, cost: float, source: Source, result: Result, setbacks: Sized = ()
+    work: Callable[[int, int], object], count: int, cost: float, arrays: Sequence[Array], setbacks: Sized = ()
 ) -> None:
     """Shares the rows among threads. Long work goes in slabs, so that memory maps do not fill memory.
 
     It stops early once there are any `setbacks`.
     """
-    least_slabs = min((source.values.nbytes + result.values.nbytes) // _SLAB_BYTES, _MOST_SLABS_BY_BYTES)
+    least_slabs = min(sum([array.nbytes for array in arrays]) // _SLAB_BYTES, _MOST_SLABS_BY_BYTES)
     if cost < _SLAB_COST and not least_slabs:
         share(work, count, cost)
         return
@@ -148,7 +152,7 @@ def over_rows(
     for first in reported(range(0, count, step)):
         rows = min(step, count - first)
         share(functools.partial(_shifted, work, first), rows, cost * rows / count)
-        forget_arrays(source, result)
+        forget_arrays(arrays)
         if setbacks:
             return
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gpuext._backends.native.arrays.jobs import (
     Terms,
+    arrays_of,
     forget_arrays,
     is_packed,
     meanings_of,
@@ -111,7 +112,7 @@ def _resize_box(source: Source, result: Result, task: _Task) -> None:
                     make(with_gaps, spoilt, stop)
 
     cost = sum([group.chain.cost for group in groups])
-    over_rows(work, len(task.box[1]) * len(task.box[2]), cost, source, result)
+    over_rows(work, len(task.box[1]) * len(task.box[2]), cost, arrays_of(source, result))
 
 
 def resize(source: Source, result: Result, axes: tuple[Axis, ...], lookup: Lookup) -> None:
@@ -121,4 +122,4 @@ def resize(source: Source, result: Result, axes: tuple[Axis, ...], lookup: Looku
     for box in boxes if len(boxes) == 1 else reported(boxes):
         _resize_box(source, result, _Task(terms, axes, lookup, packed, box))
         if len(boxes) > 1:
-            forget_arrays(source, result)
+            forget_arrays(arrays_of(source, result))

@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuext._backends.native.arrays.jobs import Terms, is_packed, meanings_of, over_rows, packed_job, terms_of
+from gpuext._backends.native.arrays.jobs import (
+    Terms,
+    arrays_of,
+    is_packed,
+    meanings_of,
+    over_rows,
+    packed_job,
+    terms_of,
+)
 from gpuext._backends.native.arrays.warp.cubic import cubic
 from gpuext._backends.native.arrays.warp.finish import finish
 from gpuext._backends.native.arrays.warp.footprints import footprints
@@ -189,7 +197,8 @@ class Warper:
                 _CALL.pack(address_of_bytes(stages), address_of_bytes(levels), last_level, address_of(done))
                 + mapping.record
             )
-            over_rows(work, len(done), cost, source, result, statuses)
+            mips = [level.values for number, level in pyramid.levels.items() if number] if pyramid else []
+            over_rows(work, len(done), cost, arrays_of(source, result) + mips, statuses)
             if SPOILT in statuses or not statuses:
                 return not statuses
             wanted = [number for number in range(1, last_level + 1) if any(status >> number & 1 for status in statuses)]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpuext._backends.native.arrays.elements import OUR_ORDER
-from gpuext._backends.native.arrays.jobs import Terms, forget_arrays, meanings_of, over_rows, packed_job
+from gpuext._backends.native.arrays.jobs import Terms, arrays_of, forget_arrays, meanings_of, over_rows, packed_job
 from gpuext._backends.native.arrays.resize.chain import Chain, Recipe, chain_of
 from gpuext._backends.native.arrays.resize.nodes import make_rows
 from gpuext._backends.native.arrays.resize.plan import boxes_in
@@ -116,8 +116,8 @@ class Pyramid:
                 if spoilt or run(chain.box, job, scratch(chain.scratch_bytes), start, stop) < stop:
                     spoilt.append(start)
 
-            over_rows(work, len(part[1]) * len(part[2]), chain.cost, source, result, spoilt)
-            forget_arrays(source, result)
+            over_rows(work, len(part[1]) * len(part[2]), chain.cost, arrays_of(source, result), spoilt)
+            forget_arrays(arrays_of(source, result))
         if not spoilt:
             self.levels[level] = Source(result.values, 2, (), terms.limits, ())
         return not spoilt
