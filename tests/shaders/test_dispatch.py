@@ -42,6 +42,18 @@ def test_a_pass_in_parts_gives_the_same_and_flushes_between_them(shader_ctx, rng
     assert sum(batches) >= 5000 and max(batches) <= 300
 
 
+@pytest.mark.parametrize("function", ["resize", "warp", "remap"])
+def test_array_calls_in_parts_give_the_same(shader_ctx, rng, monkeypatch, function):
+    array, (y, x) = rng.integers(256, size=(50, 70, 3), dtype=np.uint8), np.indices((40, 60), np.float32)
+    geometry = {"resize": [(60, 40)], "warp": [[[1, 0.1, 0], [0, 1.1, 0]], (60, 40)], "remap": [0.9 * x, 0.8 * y]}
+    whole, _ = (getattr(gpuext, function)(each, *geometry[function], ctx=shader_ctx) for each in (array, ~array))
+    shade, heights = Device._shade, []
+    monkeypatch.setattr(watchdog, "MOST_FETCHES", 1)
+    monkeypatch.setattr(Device, "_shade", lambda *arguments: heights.append(arguments[-1]) or shade(*arguments))
+    np.testing.assert_array_equal(getattr(gpuext, function)(array, *geometry[function], ctx=shader_ctx), whole)
+    assert max(heights) == watchdog.WORK_GROUP[1]
+
+
 @pytest.mark.parametrize(("backend", "stage"), [("fragment", "frag"), ("compute", "comp")])
 def test_the_final_source_of_a_pass_can_be_seen(backend, stage, tmp_path, monkeypatch, capsys):
     for place in (tmp_path / "passes", "-"):
