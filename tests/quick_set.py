@@ -31,7 +31,7 @@ def sample(items):
             families[item.nodeid.partition("[")[0], _backend(item) == "cpu"].append(item)
     for family in families.values():
         kept = min(family, key=lambda item: (turns[item.path, _backend(item)], zlib.crc32(item.nodeid.encode())))
-        turns[kept.path, _backend(kept)] += 1
+        turns[kept.path, _backend(kept)] += 2 if _backend(kept) == "native" else 1  # the slowest to compile
         yield kept
 
 

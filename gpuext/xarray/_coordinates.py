@@ -66,7 +66,7 @@ def _on_line(name: Hashable, old: xr.Variable, places: Any) -> Any:
 
 
 def index_coordinate(name: Hashable, old: xr.Variable, size: int) -> xr.Variable:
-    if zone := getattr(old.dtype, "tz", None):  # NumPy's times have none
+    if zone := getattr(old.to_index(), "tz", None):  # NumPy's times have none
         in_utc = xr.Variable(old.dims, old.to_index().tz_convert(None))
         return like(old, index_coordinate(name, in_utc, size).to_index().tz_localize("UTC").tz_convert(zone))
     return like(old, _on_line(name, old, _centres(old.size, size)))

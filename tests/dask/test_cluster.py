@@ -60,6 +60,7 @@ def test_a_worker_is_killed_in_mid_run(client, rng, tmp_path, cpu_ctx):
     assert victim not in client.run(os.getpid).values()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("persisted", [False, True])
 def test_lazy_maps_fetch_their_source(client, rng, cpu_ctx, persisted):
     array, (y, x) = rng.random((60, 60)), np.mgrid[:30, :30] * 1.7 + 2

@@ -75,6 +75,7 @@ def test_each_tile_shows_its_modes_their_error_and_their_psnr(demo, picture, cpu
         window.wait_for_pixels(shows_errors(1))
 
 
+@pytest.mark.slow
 def test_drag_zoom_and_readout(demo, picture, cpu_ctx):
     def shows(centre, zoom):
         return lambda shown: (tile(shown, ORIGINAL) == magnified(picture, centre, zoom)).all()

@@ -72,6 +72,7 @@ def test_resize(native, cpu_ctx, rng, dtype, channels, options):
         assert not wrong.any(), (shape, size, settings)
 
 
+@pytest.mark.slow
 @every_case
 def test_warp(native, cpu_ctx, rng, dtype, channels, options):
     wrong = []

@@ -20,6 +20,7 @@ LARGE = "image = np.full((1200, 1600, 3), 7, 'u1')\n"
 WORKERS = "print(sum(thread.name == 'gpuext worker' for thread in __import__('threading').enumerate()))"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", ["1", "5"])
 def test_callers_on_many_threads_get_their_own_results(count, rng, monkeypatch):
     monkeypatch.setenv("GPUEXT_THREADS", count)

@@ -50,6 +50,7 @@ def test_a_turned_clip_is_upright_as_ffmpeg_shows_it(preview, rng, tmp_path):
     assert matches(np.asarray(Image.open(tmp_path / "turned-000000.png")).astype(int), expected)
 
 
+@pytest.mark.slow
 def test_pq_is_tone_mapped_until_a_key_turns_that_off(preview, tmp_path):
     # 10 cd/m2 is under the knee, so it only changes its coding. In PQ it is 0.2997, which is code 327.
     flat = np.full((96, 320), 512)

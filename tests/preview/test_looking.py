@@ -120,6 +120,7 @@ def test_the_split_compares_two_settings_and_can_be_dragged(preview, clip, frame
         wait_until_shows(window, left)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("format", "depth"), [("yuva422p", 8), ("yuva422p10", 10)])
 def test_components_alone_alpha_and_marks(preview, rng, tmp_path, format, depth):
     frame, top, unit = Planes.random(rng, depth=depth, alpha=True), (1 << depth) - 1, 1 << depth - 8

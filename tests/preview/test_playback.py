@@ -250,6 +250,7 @@ def test_a_recording_in_a_pipe_is_paced_and_held_back(play):
     assert not playback.live and source.reads <= 258
 
 
+@pytest.mark.slow
 def test_a_writer_that_keeps_us_waiting_is_live_and_its_backlog_is_skipped(play):
     source = Pipe(rate=100)
     source.write(15)

@@ -46,6 +46,7 @@ def test_space_pauses_what_is_playing_and_a_step_then_moves_one_frame(preview, c
         wait_until_shows(window, frames[(number + 1) % 12].rgb())
 
 
+@pytest.mark.slow
 def test_it_plays_no_faster_than_the_source(screenshot, clip, frames):
     start = time.monotonic()
     shown = screenshot(clip, "--rate", 2, "--frames", 6, "--window", "640x160")

@@ -66,6 +66,7 @@ def test_full_screen_and_back(scene):
         assert window.wait_for_exit() == 0
 
 
+@pytest.mark.slow
 def test_slow_frames_lose_no_input_and_keep_its_order(scene):
     with scene(seconds_a_frame=0.1) as window:
         window.widget("Press")
@@ -150,6 +151,7 @@ def test_idle_window_draws_nothing_until_another_thread_asks(scene):
         window.wait_for_pixels(shows_ramp((640, 400), blue=255))
 
 
+@pytest.mark.slow
 def test_interrupt_ends_an_idle_window(environment, display, tmp_path):
     with open_window(["demo", "chroma", "--window", "400x300"], environment, display, tmp_path) as window:
         window.process.send_signal(signal.SIGINT)

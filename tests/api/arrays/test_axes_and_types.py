@@ -12,6 +12,7 @@ import gpuext
 from tests.api.arrays.reference import block_sums, scaling, three_ways
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "axes"),
     [
@@ -55,6 +56,7 @@ def test_weights_and_masks_follow_the_axes(ctx, rng, weighed):
     np.testing.assert_allclose(result.compressed(), sums[counts >= 2] / totals[counts >= 2], rtol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(3, 718, 791), (1, 28, 28), (13, 64, 64), (100, 128, 128), (365, 18, 36)])
 def test_what_looks_channels_first_gets_a_warning(cpu_ctx, shape):
     array = np.zeros(shape, np.uint8)

@@ -48,6 +48,7 @@ def test_what_is_not_numpys_keeps_its_mask(ctx, tmp_path):
             assert np.ma.isMaskedArray(result) and result.tolist() == [[10]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", ["f8", "i8", "u4", "c16"])
 def test_with_no_context_wide_types_keep_their_digits(dtype, monkeypatch):
     monkeypatch.delenv("GPUEXT_BACKEND", raising=False)

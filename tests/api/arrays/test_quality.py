@@ -25,6 +25,7 @@ def scene(name):
     return image, supersampled(image, GROUND, 24).astype(float)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["astronaut", "coffee", "gravel", "checkerboard"])
 def test_area_on_a_ground_plane_beats_4x4_supersampling(ctx, name):
     image, truth = scene(name)

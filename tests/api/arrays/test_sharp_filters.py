@@ -96,6 +96,7 @@ def test_mirroring_borders_are_scipys(ctx, rng, border, numpys, shape):
     np.testing.assert_allclose(result, pillows(padded, (18, 9), "lanczos")[4:5, 8:10], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_with_no_coverage_it_is_gdals_average(ctx, rng):
     array = np.where(rng.random((32, 48)) < 0.02, rng.random((32, 48)), NAN).astype(np.float32)
     grids = {"src_transform": rasterio.Affine(1, 0, 5, 0, -1, 5), "dst_transform": rasterio.Affine(8, 0, 5, 0, -8, 5)}

@@ -69,6 +69,7 @@ def test_beside_a_gap_it_is_linear(ctx, rng):
     np.testing.assert_allclose(cubic, np.where(np.isnan(sharp), linear, sharp), atol=5e-5)
 
 
+@pytest.mark.slow
 def test_with_a_period_it_follows_dense_fringes(ctx):
     y, x = np.mgrid[:13, :17]
     field, maps = 2.3 * x - 0.1 * (y - 4) ** 2, maps_of(TURN, SIZE)
@@ -89,6 +90,7 @@ def test_weights_make_it_a_weighted_mean(ctx, rng, period):
     np.testing.assert_allclose(result, expected, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_weights_that_cancel_do_not_ring(ctx, rng):
     array, weights = rng.random((13, 17), np.float32), rng.random((13, 17)) < 0.3
     result = gpuext.remap(array, *maps_of(TURN, SIZE), filter="cubic", weights=weights, border="edge", ctx=ctx)

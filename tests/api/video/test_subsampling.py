@@ -115,6 +115,7 @@ def test_taps_and_zero_fill_run_along_both_axes(ctx, rng, taps):
     np.testing.assert_array_equal(actual[..., 1], filled[4:-4, 4:-4])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("siting", SITINGS)
 def test_encoding_filters_both_axes_and_rounds_once(ctx, rng, siting):
     image = rng.integers(256, size=(9, 11, 3), dtype=np.uint8)

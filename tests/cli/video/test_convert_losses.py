@@ -191,6 +191,7 @@ def test_raw_output_cannot_record_shape_fields_or_rate(convert, y4m):
     assert "cannot record --rate 50" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["in.mkv", "'in put.raw' --format nv12 --size 64x48 --rate 29.97"])
 def test_mp4_is_answered_with_a_pipe_that_works(convert, source):
     ffmpeg(f"{CLIP} -f lavfi -i sine=d=0.8 -c:v ffv1 -c:a flac in.mkv")
