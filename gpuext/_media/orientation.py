@@ -30,10 +30,6 @@ def upright(image: NDArray[Any], orientation: int) -> NDArray[Any]:
     return image[::d, ::a] if a else image.swapaxes(0, 1)[::b, ::c]
 
 
-def upright_size(size: tuple[int, int], orientation: int) -> tuple[int, int]:
-    return size if orientation < 5 else (size[1], size[0])
-
-
 def from_display_matrix(matrix: Sequence[int]) -> int | None:
     """From FFmpeg's nine numbers. None if they turn the picture by other than right angles."""
     turn = [matrix[index] for index in (0, 1, 3, 4)]

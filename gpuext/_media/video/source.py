@@ -88,10 +88,6 @@ class Description:
     """What else the file holds, which no output keeps: "2 subtitle tracks"."""
 
     @property
-    def first_number(self) -> int:
-        return self.file_numbers[0] if self.file_numbers else 0
-
-    @property
     def interlaced(self) -> bool:
         return self.field_order != "progressive"
 
