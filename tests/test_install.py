@@ -68,7 +68,7 @@ def ffmpeg_codes(path):
 def check_prores_converts_and_plays(gpuext, work):
     """BT.709 red is 250, 409, 960 in 10 bits."""
     source = "color=size=64x48:rate=25,format=yuv422p10le,geq=250:409:960"
-    tags = ["-colorspace", "bt709", "-color_range", "tv"]
+    tags = ["-vf", "setparams=colorspace=bt709:range=tv"]  # prores_ks takes them from the frames, not from -colorspace
     run("ffmpeg", "-f", "lavfi", "-i", source, "-frames:v", 3, "-c:v", "prores_ks", *tags, work / "red.mov")
     gpuext("convert", "red.mov", "red.mkv")
     assert ffmpeg_codes(work / "red.mkv") == ffmpeg_codes(work / "red.mov") != b""
