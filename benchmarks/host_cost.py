@@ -81,7 +81,11 @@ def _measure(word: str) -> None:
             with ExitStack() as cleanup:
                 gl = bare_ctx.moderngl  # and is current again after each call on the other context
                 assert gl is not None
-                runs = [partial(call.ours, ctx), _bare_transfers(gl, call, cleanup), call.opencv]
+                runs: list[Callable[[], object]] = [
+                    partial(call.ours, ctx),
+                    _bare_transfers(gl, call, cleanup),
+                    call.opencv,
+                ]
                 for warm_up in runs:
                     warm_up()
                 if gl.error != "GL_NO_ERROR":

@@ -139,10 +139,12 @@ class Backend(Protocol):
     """What arrays are resampled in."""
     takes_stored: bool
     """Whether `pyramid` and `warp` deal with gaps in an array's own type, where `float_type` holds all its values."""
-    array_jobs: ArrayJobs | None
-    """None if jobs are to be cut into tiles, for `resize`, `pyramid` and `warp`."""
     driver: dict[str, str]
     """Vendor, renderer and version; empty without GL."""
+
+    @property
+    def array_jobs(self) -> ArrayJobs | None:
+        """None if jobs are to be cut into tiles, for `resize`, `pyramid` and `warp`."""
 
     def start_transfer(
         self, transfer: Transfer, span: Span, source: Sequence[Bytes], target: Sequence[Bytes]

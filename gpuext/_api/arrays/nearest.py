@@ -48,7 +48,7 @@ def settle(values: Array, mask: Array | None, flags: Array | None, meant: Meanin
         return
     for channel, rule in enumerate(rules):
         for slab in slab_indices(values[..., channel]):
-            index = (*slab, channel)
+            index: tuple[slice | int, ...] = (*slab, channel)
             part, flagged = values[index], None if flags is None else flags[index]
             _wrap(part, flagged, meant, channel)
             if flagged is None:

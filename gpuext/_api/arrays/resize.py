@@ -26,7 +26,7 @@ def checked_scale(scale: Any, axes: Any, array_axes: int) -> tuple[float, ...]:
     factors = options.real_numbers("scale", scale)
     if not (1 <= len(factors) <= 3 and all(0 < factor < math.inf for factor in factors)):
         raise InputError(f"scale is {scale!r}; it takes a positive number, or one for each of up to three axes")
-    if hasattr(scale, "__len__") and getattr(scale, "ndim", 1):
+    if hasattr(scale, "__len__") and getattr(scale, "ndim", None) != 0:
         return factors
     return factors * (2 if array_axes > 1 else 1) if axes is None else factors * min(len(whole_numbers(axes) or "x"), 3)
 

@@ -36,7 +36,7 @@ class Projection(NamedTuple):
     @property
     def affine(self) -> bool:
         """Whether w is 1 everywhere."""
-        return self.matrix[-1].tolist() == [*[0] * len(self.size), 1]
+        return bool(self.matrix[-1].tolist() == [*[0] * len(self.size), 1])
 
     def reach(self) -> Reach:
         matrix, count = self.matrix, len(self.size)

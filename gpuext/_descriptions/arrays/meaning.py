@@ -98,7 +98,7 @@ def meaning_of(dtype: np.dtype[Any], channels: int, period: Any, nodata: Any, al
 def _rule(meant: Meaning, given: Any, declared: bool, masked: bool) -> Rule:
     """With a weight of 1 if the fill is an ordinary value."""
     floats = meant.dtype.kind in "fc"
-    no_number = (complex(math.nan, math.nan) if meant.dtype.kind == "c" else math.nan) if floats else 0
+    no_number: Any = (complex(math.nan, math.nan) if meant.dtype.kind == "c" else math.nan) if floats else 0
     if declared and (given is None or cmath.isnan(given)):
         missing = meant.nodata[0] if meant.nodata else no_number
         return Rule(no_number if floats and given is not None else missing, 0.0, masked, missing)

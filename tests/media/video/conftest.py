@@ -17,8 +17,8 @@ def codes(contexts):
         if video.channels is None:
             channels = "ycbcra" if video.format.has_alpha else "ycbcr"
             image = gpuext.decode(
-                frame.data, video.format.name, video.padded_size,
-                channels=channels, upsample="replicate", interlaced=video.interlaced, stride=frame.stride, ctx=contexts("cpu"),
+                frame.data, video.format.name, video.padded_size, channels=channels,
+                upsample="replicate", interlaced=video.interlaced, stride=frame.stride, ctx=contexts("cpu"),
             )  # fmt: skip
         assert image.shape[1::-1] == video.padded_size
         return image[:, : video.size[0]]
