@@ -10,7 +10,7 @@ from gpuext._backends.native.arrays import values
 from gpuext._backends.native.arrays.elements import Grid, gather_run, size_of
 from gpuext._backends.native.arrays.values import Form, Job, Moments, Reading
 from gpuext._backends.native.arrays.warp.stages import Side
-from gpuext._backends.native.memory import read_record
+from gpuext._backends.native.memory import CACHE_LINE, read_record
 from gpuext._backends.native.vectors import (
     LANES,
     Gatherer,
@@ -112,6 +112,14 @@ def is_interior(texels: Texels, firsts: Sequence[Vector], sizes: Sequence[Operan
     return functools.reduce(operator.and_, fits).all()
 
 
+def _fetch_around(grid: Grid, base: Vector, firsts: Sequence[Vector], count: int) -> None:
+    """The processor does not foresee a slanting path. On a steep one each lane has its own row, so they take turns."""
+    lane = firsts[0].to("i4")[0] & LANES - 1
+    x, y = (first.to("i4")[lane].to("i8") for first in firsts[:2])
+    for step in (-_ROWS_AHEAD * grid.y, (count + _ROWS_AHEAD) * grid.y, -CACHE_LINE, CACHE_LINE):
+        prefetch(base + y * grid.y + x * grid.x + step)
+
+
 def interior_places(texels: Texels, firsts: Sequence[Vector], image: Vector, count: int) -> Callable[..., Place]:
     """Gives the place that is some steps along each axis from these, up to `count`. They share their offsets."""
     located: list[tuple[Gatherer, Vector]] = []
@@ -122,10 +130,7 @@ def interior_places(texels: Texels, firsts: Sequence[Vector], image: Vector, cou
         def locate(grid: Grid) -> tuple[Gatherer, Vector]:
             if (array := next(arrays)) == len(located):
                 located.append(_locate(texels, [first.to("i4") for first in firsts], image, grid))
-                # The processor does not foresee a slanting path. Later pixels may lie in rows to either side.
-                x, y = (first[0].to("i8") for first in firsts[:2])
-                for rows in (-_ROWS_AHEAD, count + _ROWS_AHEAD):
-                    prefetch(located[-1][1] + (y + rows) * grid.y + x * grid.x)
+                _fetch_around(grid, located[-1][1], firsts, count)
             gather, base = located[array]
             return gather, base + sum(map(operator.mul, (grid.x, grid.y, grid.z), steps))
 
