@@ -118,8 +118,13 @@ def _exact_codes(elements: Sequence[_Element]) -> list[Vector]:
     one = 1 << FRACTION_BITS
     fixed = [clip(element.value, one // 2, element.top * one + one // 2).to("i4") for element in elements]
     guesses, doubt = [value >> FRACTION_BITS for value in fixed], elements[0].rounding.doubt
-    near_tie = functools.reduce(minimum, (value & one - 1 for value in fixed)) < doubt
-    return branch(~near_tie.any(), lambda: guesses, lambda: list(map(_Element.settled, elements, guesses)))
+    fractions = [value & one - 1 for value in fixed]
+
+    def checked(element: _Element, guess: Vector, fraction: Vector) -> Vector:
+        return branch(~(fraction < doubt).any(), lambda: [guess], lambda: [element.settled(guess)])[0]
+
+    near_tie = functools.reduce(minimum, fractions) < doubt
+    return branch(~near_tie.any(), lambda: guesses, lambda: list(map(checked, elements, guesses, fractions)))
 
 
 def _code(element: _Element, packing: Packing) -> Vector:
