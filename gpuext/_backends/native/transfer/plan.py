@@ -115,9 +115,11 @@ def _steps(transfer: Transfer, span: Span, height: int, line_bytes: int, tables:
         packings = {n: _packing(transfer, plane, work) for n, plane in targets.items()}
         needed = {channel for packing, _ in packings.values() for each in packing.inputs for channel in each}
         for n, plane in enumerate(sources):
-            if needed & _channels_in(plane, reading=True):
+            if channels := tuple(sorted(needed & _channels_in(plane, reading=True))):
                 taps = transfer.vertical if plane.rows != every else None
-                kernel = unpack(dataclasses.replace(plane, rows=1), work, len(taps.weights[0]) if taps else 0, zero_nan)
+                kernel = unpack(
+                    dataclasses.replace(plane, rows=1), channels, work, len(taps.weights[0]) if taps else 0, zero_nan
+                )
                 unpacking = step(kernel.address, n, plane, every)
                 if taps:
                     rows, weights = taps.table(-(-height // every), plane.height(height))

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 
 from gpuext._backends.native.machine_code import kernel
-from gpuext._backends.native.memory import read_record, record_reader
+from gpuext._backends.native.memory import CACHE_LINE, read_record, record_reader
 from gpuext._backends.native.tracing import traced
 from gpuext._backends.native.transfer.steps import MARGIN, Step, line_address
 from gpuext._backends.native.transfer.words import Block
-from gpuext._backends.native.vectors import LANES, Vector, load, spread, store, where
+from gpuext._backends.native.vectors import LANES, Vector, load, prefetch, spread, store, where
 from gpuext._descriptions.layout import CHANNELS, Plane
 
 
 @kernel
-def unpack(plane: Plane, work: str, summed: int, zero_nan: bool) -> Callable[..., int]:
+def unpack(plane: Plane, channels: tuple[int, ...], work: str, summed: int, zero_nan: bool) -> Callable[..., int]:
     """So many rows are `summed`, or 0 if each is taken as it is."""
     blends, taps = summed > 0, max(summed, 1)
     block, size, step_at = Block(plane), int(work[1]), record_reader(Step)
@@ -22,6 +22,8 @@ def unpack(plane: Plane, work: str, summed: int, zero_nan: bool) -> Callable[...
     def read(address: Vector, rows: Vector, pitch: Vector, tap: Vector, offset: Vector) -> list[Vector]:
         step = read_record(Step, address)
         row = load(step.rows + 4 * tap, "i4", unchanging=True).to("i8") if blends else tap
+        for line in range(0, 0 if blends else block_bytes, CACHE_LINE):  # the next row arrives while this one is packed
+            prefetch(rows + (row + 1) * pitch + offset + line)
         samples = [codes.to(work) for codes in block.read(rows + row * pitch + offset, step.row_bytes - offset)]
         if zero_nan:
             samples = [where(sample == sample, sample, 0) for sample in samples]
@@ -40,7 +42,7 @@ def unpack(plane: Plane, work: str, summed: int, zero_nan: bool) -> Callable[...
     def keep(address: Vector, lines: Vector, pair: Vector, sums: list[Vector]) -> None:
         step = read_record(Step, address)
         for position, samples in enumerate(sums):
-            for channel in CHANNELS[block.letters[position]]:
+            for channel in filter(channels.__contains__, CHANNELS[block.letters[position]]):
                 store(line_address(step, lines, channel, block.is_odd(position)) + size * pair, samples)
 
     @traced
@@ -48,7 +50,7 @@ def unpack(plane: Plane, work: str, summed: int, zero_nan: bool) -> Callable[...
         step = read_record(Step, address)
         last = size * ((step.width - 1) >> 1)
         for letter in dict.fromkeys(block.letters):
-            for channel in CHANNELS[letter]:
+            for channel in filter(channels.__contains__, CHANNELS[letter]):
                 even, odd = (line_address(step, lines, channel, is_odd) for is_odd in (False, True))
                 if block.letters.count(letter) == 1:
                     store(even - size * MARGIN, spread(load(even, work), work, MARGIN))
