@@ -4,6 +4,8 @@ import argparse
 import importlib
 import os
 
+from llvmlite import binding as llvm
+
 import gpuext
 
 SUITES = ("native", "video", "sampling", "resample", "slants", "scaling", "convert", "preview", "host_cost", "cluster")
@@ -16,5 +18,8 @@ if unknown := set(chosen) - set(SUITES):
 
 with gpuext.Context("fragment") as context:
     print(f"{context.driver['renderer']}, OpenGL {context.driver['version']}, {os.cpu_count()} cores")
+features = llvm.get_host_cpu_features()
+vectors = [name for name in ("sse4.2", "avx2", "fma", "avx512f", "neon", "sve") if features.get(name)]
+print(f"Processor: {llvm.get_host_cpu_name()}, with {', '.join(vectors)}")
 for suite in chosen:
     importlib.import_module(f"benchmarks.{suite}").run()
