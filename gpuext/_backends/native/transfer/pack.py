@@ -65,6 +65,11 @@ class Packing(NamedTuple):
     saturates: bool
     """Whether each code fills a word of 8 or 16 bits, and no value is beyond 32."""
 
+    def channels_read(self) -> set[int]:
+        channels = {channel for each in self.inputs for channel in each}
+        takes_cr_for_cb = self.filter and self.filter.upsamples and self.filter.printed and 0 in channels
+        return channels | {2} if takes_cr_for_cb else channels
+
 
 class _Lines:
     """The samples at some pairs of pixels, filtered for an element of the target."""

@@ -113,7 +113,7 @@ def _steps(transfer: Transfer, span: Span, height: int, line_bytes: int, tables:
     for every in {plane.rows for plane in transfer.target.planes}:
         targets = {n: plane for n, plane in enumerate(transfer.target.planes, len(sources)) if plane.rows == every}
         packings = {n: _packing(transfer, plane, work) for n, plane in targets.items()}
-        needed = {channel for packing, _ in packings.values() for each in packing.inputs for channel in each}
+        needed = {channel for packing, _ in packings.values() for channel in packing.channels_read()}
         for n, plane in enumerate(sources):
             if channels := tuple(sorted(needed & _channels_in(plane, reading=True))):
                 taps = transfer.vertical if plane.rows != every else None
