@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 
@@ -15,6 +16,10 @@ def pytest_configure(config):
     for message, category in FILTERS:
         config.addinivalue_line("filterwarnings", f"error:{message}:{category.__name__}:{OUR_MODULES}")
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(STRICT_FOLDER), os.environ.get("PYTHONPATH")]))
+    # A shell's background job ignores SIGINT, and nohup SIGHUP. So would the children that tests send them to.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)  # a child does not inherit a handler
 
 
 @pytest.fixture(scope="session")

@@ -66,8 +66,13 @@ def test_what_looks_channels_first_gets_a_warning(cpu_ctx, shape):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert gpuext.resize(array, (2, 2), axes=(1, 0), ctx=cpu_ctx).shape == (2, 2, shape[2])
-        for usual in ((3, 500, 3), (64, 64, 200), (1, 1, 9), (512, 217, 204)):
-            gpuext.resize(np.zeros(usual, np.uint8), (2, 2), ctx=cpu_ctx)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("shape", [(3, 500, 3), (64, 64, 200), (1, 1, 9), (512, 217, 204)])
+def test_what_looks_channels_last_gets_no_warning(cpu_ctx, shape):
+    assert gpuext.resize(np.zeros(shape, np.uint8), (2, 2), ctx=cpu_ctx).shape == (2, 2, shape[2])
 
 
 @pytest.mark.parametrize("scale", [0.5, 1.5, (0.3, 2.5)])

@@ -1,5 +1,6 @@
 """`gpuext convert` as a process: pipes, signals, a terminal, a disk that fills, no GL, and memory."""
 
+import contextlib
 import fcntl
 import os
 import pty
@@ -30,8 +31,8 @@ def start(tmp_path, environment):
 
     yield begin
     for process in processes:
-        process.kill()
-        process.wait()
+        with contextlib.suppress(BrokenPipeError), process:  # closes its pipes
+            process.kill()
 
 
 @pytest.mark.parametrize("type", [(), ("--type", "mkv"), ("--type", "mov")], ids=str)
