@@ -43,7 +43,7 @@ def open_backend(name: str, adopt: "mgl.Context | None", device: int | None) -> 
     from gpuext._backends.gpu.backend import GpuBackend
 
     try:
-        # Fragment passes are the faster on every driver measured (docs/performance.md), and need only GL 3.3.
+        # Fragment passes are the faster where measured (docs/performance.md), and need only GL 3.3.
         return GpuBackend("fragment" if name == "auto" else name, adopt, device)
     except ContextError as error:
         if name != "auto" or adopt is not None or device is not None:
