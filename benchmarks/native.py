@@ -12,6 +12,7 @@ from typing import Any
 import cv2
 import cykooz_resizer as cykooz
 import numpy as np
+import PIL
 from PIL import Image
 
 import gpuext
@@ -116,11 +117,12 @@ def _lanczos_row(native: gpuext.Context, image: Array, size: Size) -> Sequence[s
         Image.fromarray(plane.astype("f4")).resize(size, Image.Resampling.LANCZOS) for plane in image.transpose(2, 0, 1)
     )
     truth, inner = np.dstack([np.asarray(plane) for plane in planes]).clip(0, 255), np.s_[4:-4, 4:-4]
-    results = ours(), np.frombuffer(alone().get_buffer(), np.uint8).reshape(truth.shape)
-    times = _times(ours, alone, pooled)
+    pillow = partial(Image.fromarray(image).resize, size, Image.Resampling.LANCZOS)
+    results = ours(), np.frombuffer(alone().get_buffer(), np.uint8).reshape(truth.shape), np.asarray(pillow())
+    taken, *peers = _times(ours, alone, pooled, pillow)
     return [
         f"{image.shape[1]}x{image.shape[0]} to {size[0]}x{size[1]}",
-        *(f"{value:.2f}" for value in (*times, times[1] / times[0], times[2] / times[0])),
+        *(f"{value:.2f}" for value in (taken, *(theirs / taken for theirs in peers))),
         *(_error(result[inner], truth[inner]) for result in results),
     ]
 
@@ -131,7 +133,8 @@ def _lanczos(native: gpuext.Context) -> None:
         (noise((1920, 1080)), (1280, 720)),
         (photograph((4928, 3279)), (852, 567)),
     ]
-    header = ["Work", "native, ms", "cykooz, ms", "with its threads", "Ratio", "with its threads", "Error", "cykooz's"]
+    ratios = ["Ratio to cykooz", "with its threads", f"to Pillow {PIL.__version__}"]
+    header = ["Work", "native, ms", *ratios, "Error", "cykooz's", "Pillow's"]
     print_table("Lanczos; errors against Pillow in float32", header, [_lanczos_row(native, *scene) for scene in scenes])
 
 
